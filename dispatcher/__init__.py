@@ -1,0 +1,1 @@
+"""The program: the step, its store, the service and the command line."""

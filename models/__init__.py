@@ -1,0 +1,1 @@
+"""The port and its mathematics: no files, network or logging set-up."""

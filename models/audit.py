@@ -1,0 +1,106 @@
+"""Judge a whole history of published moves, revocations included."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from models.events import Event
+from models.history import replay
+from models.moves import Move, in_order, standing
+from models.news import Fact
+from models.state import State, Train, TrainStatus
+from models.times import NEVER, Instant
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    rule: str
+    subject: str
+    """A move's id, or a train or truck."""
+    reason: str
+
+
+@dataclass(frozen=True)
+class Audit:
+    violations: list[Violation]
+    state: State
+    """After every move that could be made."""
+
+
+def audit(base: State, facts: Sequence[Fact], published: Sequence[Move], until: Instant) -> Audit:
+    """Check `published` against every rule. `until` is when the run ended."""
+    by_id: dict[str, Move] = {}
+    violations = [
+        Violation("form", move.id, "two different moves have this id")
+        for move in published
+        if by_id.setdefault(move.id, move) != move
+    ]
+    result = replay(base, facts, standing(by_id.values()))
+    violations += [Violation(refusal.rule, move.id, refusal.reason) for move, refusal in result.refused]
+    violations += _wrong_revocations(base, facts, by_id)
+    was_revised = any(move.revokes for move in published) or bool(result.state.events)
+    violations += _unfinished_work(result.state, until, was_revised)
+    return Audit(violations, result.state)
+
+
+def _wrong_revocations(base: State, facts: Sequence[Fact], by_id: dict[str, Move]) -> Iterator[Violation]:
+    begun: dict[str, Move] = {}
+    revoked: set[str] = set()
+    for revocation in (move for move in by_id.values() if move.action == "revoke"):
+        move = by_id.get(revocation.revokes or "")
+        if move is None or move.action == "revoke" or move.step > revocation.step:
+            yield Violation("revoke", revocation.id, f"no earlier move has the id {revocation.revokes}")
+        elif revocation.as_draft() != move.revocation():
+            yield Violation("revoke", revocation.id, f"it is not a copy of {move.id}")
+        elif move.id in revoked:
+            yield Violation("revoke", revocation.id, f"{move.id} was already revoked")
+        else:
+            revoked.add(move.id)
+            if move.start < revocation.step:
+                begun[move.id] = revocation
+    reported = {event.target: event.announced for event in base.events.values() if event.is_about_a_move}
+    for known, news in sorted(facts, key=lambda fact: -fact.known):
+        if isinstance(news, Event) and news.is_about_a_move:
+            reported[news.target] = known
+    yield from _not_undone(by_id, begun, reported)
+
+
+def _not_undone(by_id: dict[str, Move], begun: dict[str, Move], reported: dict[str, Instant]) -> Iterator[Violation]:
+    """A move that had begun may be revoked only if it failed, or hangs on one that failed or was late."""
+    spoilt_since: dict[str, Instant] = {}
+    for move in in_order(by_id[name] for name in by_id if name in begun or name in reported):
+        links = _links(move)
+        since = min([reported.get(move.id, NEVER), *(spoilt_since.get(link, NEVER) for link in links)])
+        if move.id in begun and begun[move.id].step < since:
+            yield Violation("revoke", begun[move.id].id, f"{move.id} had begun, and no event undid it")
+        for link in links:
+            spoilt_since[link] = min(since, spoilt_since.get(link, NEVER))
+
+
+def _links(move: Move) -> list[str]:
+    """What a later move can share with this one, and so depend on."""
+    links = [f"box {box}" for box in move.boxes]
+    if move.carrier:
+        links.append(f"vehicle {move.carrier}")
+    if move.action in ("depart", "cancel") or (move.kind == "crane" and not move.resource.endswith("/stack")):
+        links.append(f"cranes and tracks of {move.source}")
+    return links
+
+
+def _unfinished_work(state: State, until: Instant, was_revised: bool) -> Iterator[Violation]:
+    for name, train in state.trains.items():
+        if train.status is TrainStatus.OPEN and _should_be_cleared(state, train, until, was_revised):
+            yield Violation("R8", name, "it was loaded, and neither left nor was unloaded and cancelled")
+    if not was_revised:
+        for name in state.site.truck:
+            if state.vehicles[name].cargo:
+                yield Violation("R10", name, "it was loaded, and the rest of its job was not committed")
+
+
+def _should_be_cleared(state: State, train: Train, until: Instant, was_revised: bool) -> bool:
+    departs = train.departure.departs
+    if not was_revised:
+        return max(departs, train.free) < until
+    # After bad news a train is unloaded past its slot, and that waits for its yard to work.
+    yard = state.site.terminal[train.yard]
+    is_hindered = any(state.disruptions.is_out(target, departs, until) for target in (yard.id, *yard.cranes))
+    return not is_hindered and max(departs, train.free) + state.site.planning.commit_seconds < until

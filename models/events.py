@@ -1,0 +1,24 @@
+"""Events: what the port reports when the day does not go to plan."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from models.times import DAWN, NEVER, Instant
+
+EventKind = Literal["outage", "hold", "cancel_train", "delay_train", "move_failed", "move_late"]
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A row with a known `id` revises that event. An empty `start` is DAWN, and an empty `end` NEVER."""
+
+    id: str
+    kind: EventKind
+    target: str
+    start: Instant = DAWN
+    end: Instant = NEVER
+    announced: Instant = DAWN
+
+    @property
+    def is_about_a_move(self) -> bool:
+        return self.kind in ("move_failed", "move_late")

@@ -1,0 +1,1 @@
+"""From a window to a checked plan, with a proven bound."""

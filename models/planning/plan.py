@@ -1,0 +1,63 @@
+"""A checked plan, and what a step reports about it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from models.moves import Move
+from models.times import Instant
+
+Outcome = Literal["optimal", "stalled", "time_limit", "fallback"]
+
+
+def gap_between(objective: float, bound: float) -> float:
+    return (bound - objective) / bound if bound else 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Quality:
+    horizon_end: Instant
+    solver: str
+    method: str
+    outcome: Outcome
+    seconds: float
+    objective: float
+    bound: float
+    columns: int = 0
+    rows: int = 0
+    """The size of the step's largest model."""
+    warnings: tuple[str, ...] = ()
+    licence_failed: bool = False
+    """Gurobi was wanted, its licence did not answer, and HiGHS planned instead."""
+
+    @property
+    def gap(self) -> float:
+        return gap_between(self.objective, self.bound)
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    moves: tuple[Move, ...]
+    """In order, over the whole horizon. The rules have accepted them."""
+    quality: Quality
+
+
+def split_at(moves: Iterable[Move], end: Instant, aboard: Mapping[str, int]) -> tuple[list[Move], list[Move]]:
+    """R10: the moves that start before `end` with the rest of the truck jobs begun by then, and the others.
+
+    `aboard` gives, for every truck, how many boxes it has before the first of `moves`.
+    """
+    cargo = dict(aboard)
+    under_way: set[str | None] = set()
+    before: list[Move] = []
+    beyond: list[Move] = []
+    for move in moves:
+        truck = move.carrier
+        if move.start >= end and truck not in under_way:
+            beyond.append(move)
+            continue
+        before.append(move)
+        if truck is not None and truck in cargo:
+            cargo[truck] += {"load": 1, "unload": -1}.get(move.action, 0) * len(move.boxes)
+            (under_way.add if cargo[truck] else under_way.discard)(truck)
+    return before, beyond

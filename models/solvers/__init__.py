@@ -1,0 +1,1 @@
+"""One sparse model in, one result out."""
