@@ -1,0 +1,86 @@
+"""One step's search: its deadline, the best checked plan so far, and the bound."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from models import rules
+from models.moves import Move, in_order
+from models.planning.merit import Merit, merit_of
+from models.planning.window import Window
+from models.solvers.session import Solvers
+
+Watch = Callable[[float, float], bool]
+"""Is told the objective and bound several times a second, and answers True to end the search."""
+
+_WATCH_SECONDS = 0.1
+
+
+class Candidate(NamedTuple):
+    moves: tuple[Move, ...]
+    merit: Merit
+
+
+class Search:
+    def __init__(self, window: Window, solvers: Solvers, deadline: float, watch: Watch | None = None) -> None:
+        """`deadline` is on the clock of `time.monotonic`."""
+        self.window = window
+        self.solvers = solvers
+        self.deadline = deadline
+        self.best = Candidate((), merit_of(window, (), window.state))
+        self.refusals: list[str] = []
+        self.last_gain = time.monotonic()
+        self._bounds: list[Callable[[], float]] = []
+        self._watch = watch
+        self._watched = 0.0
+        self._interrupted = False
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def bound(self) -> float:
+        return min((bound() for bound in self._bounds), default=math.inf)
+
+    @property
+    def meets_bound(self) -> bool:
+        return self.best.merit.worth >= self.bound - 1e-6
+
+    def follow(self, bound: Callable[[], float]) -> None:
+        """Take in a proven bound that may still be falling."""
+        self._bounds.append(bound)
+
+    def tighten(self, bound: float) -> None:
+        self.follow(lambda: bound)
+
+    def should_stop(self) -> bool:
+        now = time.monotonic()
+        if self._watch and now - self._watched >= _WATCH_SECONDS:
+            self._watched = now
+            self._interrupted |= self._watch(self.best.merit.worth, self.bound)
+        return self._interrupted or now >= self.deadline
+
+    def checked(self, moves: Iterable[Move]) -> Candidate | None:
+        """The moves as a candidate, if the rules accept them. If not, `refusals` says why."""
+        ordered = tuple(in_order(moves))
+        try:
+            state = rules.after(self.window.state, ordered)
+        except rules.Refusal as refusal:
+            self.refusals.append(str(refusal))
+            return None
+        return Candidate(ordered, merit_of(self.window, ordered, state))
+
+    def offer(self, moves: Iterable[Move], margin: float = 0) -> bool:
+        """Keep the moves if they beat the best plan. A gain in tie-breaks alone must exceed `margin`."""
+        candidate = self.checked(moves)
+        if candidate is None or not candidate.merit.beats(self.best.merit, margin):
+            return False
+        self.adopt(candidate)
+        return True
+
+    def adopt(self, candidate: Candidate) -> None:
+        if candidate.merit[:-1] > self.best.merit[:-1]:
+            self.last_gain = time.monotonic()
+        self.best = candidate
