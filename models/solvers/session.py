@@ -1,0 +1,169 @@
+"""The solvers of one step: which is in use, and the solves that run on it."""
+
+import pickle
+import re
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from pathlib import Path
+from typing import Self
+
+from models.site import SolverName
+from models.solvers import licence
+from models.solvers.messages import Backend, Job, Refused
+from models.solvers.model import Model
+from models.solvers.mps import mps_lines
+from models.solvers.pool import ProcessPool
+from models.solvers.solve import Solve, SolverRefused
+
+__all__ = ["Solve", "SolverRefused", "SolverSettings", "Solvers"]
+
+_PROBE_SECONDS, _PROBE_WAIT_SECONDS = 120, 1.0
+
+_is_full: dict[str, bool] = {}
+"""For each licence set-up that has answered this process, whether it solves models of any size."""
+
+
+@dataclass(frozen=True)
+class SolverSettings:
+    name: SolverName = "auto"
+    gurobi: Mapping[str, int | float | str] = field(default_factory=dict)
+    strict: bool = False
+    """If Gurobi is asked for by name and refuses, raise `SolverRefused` and do not carry on in HiGHS."""
+    save_in: Path | None = None
+
+
+class Solvers:
+    """A context manager. Leaving it ends its processes, and releases any licence seat."""
+
+    def __init__(self, settings: SolverSettings) -> None:
+        self.name: Backend = "gurobi" if settings.name == "gurobi" else "highs"
+        self.reason = "it was asked for by name"
+        """Why `name` is in use, for the log."""
+        self.licence_failed = False
+        self.columns = self.rows = 0
+        """The size of the largest model so far."""
+        self._settings = settings
+        self._warnings: list[str] = []
+        self._pool = ProcessPool()
+        self._solves: list[Solve] = []
+        self._one_seat = False
+        self._probe: Solve | None = None
+        self._licence = licence.configured_licence(settings.gurobi) if settings.name == "auto" else None
+        if settings.name == "auto":
+            self._choose()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for solve in self._solves:
+            solve.stop()
+        for solve in self._solves:
+            solve.join()
+        self._pool.close()
+        self._note_full_licence()
+
+    @property
+    def warnings(self) -> list[str]:
+        failures = [f"A solve failed: {solve.reason}." for solve in self._solves if solve.status == "failed"]
+        return list(dict.fromkeys(self._warnings + failures))
+
+    def start(
+        self,
+        model: Model,
+        *,
+        seconds: float,
+        start: Mapping[int, float] | None = None,
+        absolute_gap: float = 1e-6,
+        relative_gap: float = 0,
+        seed: int = 0,
+        highs_options: Mapping[str, object] | None = None,
+    ) -> Solve:
+        """Begin a solve, which is killed after `seconds`. `start` gives some or all columns of a known solution."""
+        deadline = time.monotonic() + seconds
+        self.columns, self.rows = max((self.columns, self.rows), (model.columns, model.rows))
+        job = Job(
+            model=replace(model, column_names=[], row_names=[]),
+            deadline=deadline,
+            start=dict(start or {}),
+            absolute_gap=absolute_gap,
+            relative_gap=relative_gap,
+            seed=seed,
+            highs_options=dict(highs_options or {}),
+            gurobi_parameters=dict(self._settings.gurobi),
+            save_as=self._save(model),
+        )
+        solve = Solve(self._pool, self._carry_on)
+        if model.columns:
+            self._begin(solve, "highs" if self._one_seat and self._pool.holds_a_seat else self.name, job)
+        elif all(lower <= 0 <= upper for lower, upper in zip(model.row_lower, model.row_upper, strict=True)):
+            solve.values, solve.objective, solve.bound, solve.status = [], 0, 0, "optimal"
+        else:
+            solve.status = "infeasible"
+        return solve
+
+    def _begin(self, solve: Solve, backend: Backend, job: Job) -> None:
+        self._solves.append(solve)
+        try:
+            solve.begin(backend, pickle.dumps(job), job.deadline)
+        except OSError as error:
+            solve.status, solve.reason = "failed", f"its process did not start ({error})"
+
+    def _save(self, model: Model) -> Path | None:
+        folder = self._settings.save_in
+        if folder is None:
+            return None
+        name = re.sub(r"[^\w-]", "_", model.name)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            path = next(path for n in count(1) if not (path := folder / f"{name}-{n}.mps").exists())
+            with path.open("w", encoding="ascii") as file:
+                file.writelines(f"{line}\n" for line in mps_lines(model))
+        except OSError as error:
+            self._warnings.append(f"Models are not saved in {folder}: {error.strerror}.")
+            return None
+        return path.absolute().with_suffix("")
+
+    def _carry_on(self, refusal: Refused, beside_another: bool) -> str | None:
+        """Gurobi has refused. None: HiGHS takes over. Otherwise the advice with which the solve fails."""
+        if beside_another and not self._one_seat and refusal.code in (licence.NO_LICENCE, licence.JOB_REJECTED):
+            # The seat is probably our own. If it is not, the other solve is refused too, and reports it.
+            self._one_seat = True
+            return None
+        if self._settings.strict and self._settings.name == "gurobi":
+            return licence.advice_on(refusal)
+        self.name, self.reason, self.licence_failed = "highs", "Gurobi refused", True
+        self._warnings.append(f"HiGHS planned in Gurobi's place. {licence.advice_on(refusal)}")
+        return None
+
+    def _choose(self) -> None:
+        if self._licence is None:
+            self.reason = "no Gurobi licence is set up"
+            return
+        if self._licence not in _is_full:
+            # A slow answer does not hold the step up: it counts from the next step.
+            self.reason = "Gurobi's licence has not answered yet"
+            self._probe = Solve(self._pool, self._probe_refused)
+            deadline = time.monotonic() + _PROBE_SECONDS
+            job = Job(licence.size_probe(), deadline, {}, 0, 0, 0, {}, dict(self._settings.gurobi), None)
+            self._begin(self._probe, "gurobi", job)
+            until = time.monotonic() + _PROBE_WAIT_SECONDS
+            while not self._probe.done and time.monotonic() < until:
+                self._probe.wait(until - time.monotonic())
+            self._note_full_licence()
+        if _is_full.get(self._licence):
+            self.name, self.reason = "gurobi", "a full Gurobi licence answered"
+        elif self._licence in _is_full:
+            self.reason = "Gurobi's licence is size-limited"
+
+    def _probe_refused(self, refusal: Refused, beside_another: bool) -> str | None:
+        if refusal.code != licence.TOO_LARGE:
+            return self._carry_on(refusal, False)
+        _is_full[str(self._licence)] = False
+        return None
+
+    def _note_full_licence(self) -> None:
+        if self._probe and self._probe.status == "optimal" and not self.licence_failed:
+            _is_full.setdefault(str(self._licence), True)
