@@ -1,0 +1,110 @@
+"""Moves as they are published: one JSON object each, one a line."""
+
+import json
+from collections.abc import Iterable, Iterator
+from datetime import datetime, tzinfo
+from functools import lru_cache
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from adapters import limits
+from adapters.files import cannot_read
+from adapters.problems import InputRefused, Problem, refusal
+from adapters.text import decode
+from adapters.validation import faults, key_name
+from models.moves import Action, Kind, Move
+from models.site import Site
+from models.times import instant, iso
+
+# The moves of a step share few distinct times.
+_iso = lru_cache(maxsize=8192)(iso)
+
+
+def _in_range(moment: datetime) -> datetime:
+    if not 1970 <= moment.year < limits.YEARS.stop:
+        raise ValueError(f"the year {moment.year} is out of range")
+    return moment
+
+
+Time = Annotated[datetime, AfterValidator(_in_range)]
+
+
+class MoveRecord(BaseModel):
+    """One line of a moves file. Other keys may be added, and a consumer should ignore those it does not know."""
+
+    model_config = ConfigDict(frozen=True, strict=True, title="Move")
+
+    id: str = Field(min_length=1, description="Unique for ever.")
+    step: Time = Field(description="The start of the period that the committing step planned.")
+    kind: Kind
+    action: Action
+    resource: str = Field(description="The crane, stack, truck, shuttle or train that does the work.")
+    vehicle: str | None = Field(None, description="What a crane loads or unloads.")
+    source: str = Field(alias="from")
+    target: str = Field(alias="to")
+    start: Time
+    end: Time
+    boxes: tuple[str, ...]
+    revokes: str | None = Field(None, description="Only on a revocation: the id of the move that it withdraws.")
+
+    @model_validator(mode="after")
+    def _names_what_it_revokes(self) -> Self:
+        if (self.action == "revoke") != bool(self.revokes):
+            raise ValueError('the action "revoke" and the key "revokes" go together')
+        return self
+
+    def as_move(self, zone: tzinfo) -> Move:
+        times = {key: instant(getattr(self, key), zone) for key in ("step", "start", "end")}
+        return Move(**vars(self) | times)
+
+
+def move_record(move: Move, zone: tzinfo) -> dict[str, Any]:
+    record = {
+        "id": move.id,
+        "step": _iso(move.step, zone),
+        "kind": move.kind,
+        "action": move.action,
+        "resource": move.resource,
+        "vehicle": move.vehicle,
+        "from": move.source,
+        "to": move.target,
+        "start": _iso(move.start, zone),
+        "end": _iso(move.end, zone),
+        "boxes": list(move.boxes),
+    }
+    return record if move.revokes is None else record | {"revokes": move.revokes}
+
+
+def json_lines(records: Iterable[dict[str, Any]]) -> bytes:
+    return "".join(f"{json.dumps(record)}\n" for record in records).encode()
+
+
+def read_moves(paths: list[Path], site: Site) -> list[Move]:
+    """Anyone's moves, in file order. A folder stands for its *.jsonl, by name. A time with no offset is site time."""
+    moves: list[Move] = []
+    problems: list[Problem] = []
+    for path in paths:
+        for file in sorted(path.glob("[!.]*.jsonl")) if path.is_dir() else [path]:
+            try:
+                moves += _moves_in(file, site.zone, problems)
+            except InputRefused as refused:
+                problems += refused.problems
+    if problems:
+        raise InputRefused(problems)
+    return moves
+
+
+def _moves_in(file: Path, zone: tzinfo, problems: list[Problem]) -> Iterator[Move]:
+    try:
+        text = decode(file.read_bytes(), str(file)).text
+    except OSError as error:
+        raise refusal(file, cannot_read(error)) from None
+    for row, line in enumerate(text.split("\n"), 1):
+        try:
+            if line.strip():
+                yield MoveRecord.model_validate_json(line).as_move(zone)
+        except ValidationError as error:
+            found = faults(error, MoveRecord, show_values=True)
+            problems += (Problem("error", str(file), row, key_name(path), cause) for path, cause in found)

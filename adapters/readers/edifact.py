@@ -1,0 +1,97 @@
+"""EDIFACT's syntax: segments, and the envelopes that prove an interchange whole."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from adapters.problems import InputRefused, Problem, quoted, refusal
+
+# While a text is split, each released separator hides as a private-use character.
+_HIDDEN = 0xF0000
+_ENVELOPE = ("UNB", "UNG", "UNE", "UNZ", "UNH")
+
+
+class Segment(NamedTuple):
+    """`number` counts from 1, with UNA: it is the line, in a file with one segment a line."""
+
+    number: int
+    tag: str
+    elements: list[list[str]]
+
+    def value(self, element: int, component: int = 1) -> str:
+        """Both count from 1, as in the standard's tables. What is left out is empty."""
+        parts = self.elements[element - 1] if element <= len(self.elements) else []
+        return parts[component - 1].strip() if component <= len(parts) else ""
+
+
+class Message(NamedTuple):
+    """The segments from UNH to UNT, and the UNB of their interchange if they have one."""
+
+    segments: list[Segment]
+    interchange: Segment | None
+
+
+def messages(file: str, text: str) -> Iterator[Message]:
+    """Raises `InputRefused` on reaching a fault, so take every message before using any."""
+    interchange: Segment | None = None
+    body: list[Segment] = []
+    counts = {"UNH": 0, "UNG": 0}
+    for segment in _segments(file, text):
+        if body:
+            if segment.tag in _ENVELOPE:
+                raise _cut_short(file, body[0], "this message has no UNT")
+            body.append(segment)
+            if segment.tag == "UNT":
+                _check_trailer(file, segment, len(body), "segments", body[0].value(1))
+                yield Message(body, interchange)
+                body = []
+        elif segment.tag in counts:
+            counts[segment.tag] += 1
+            body = [segment] if segment.tag == "UNH" else []
+        elif segment.tag == "UNB" and interchange is None:
+            interchange, counts = segment, dict.fromkeys(counts, 0)
+        elif segment.tag == "UNZ" and interchange:
+            _check_trailer(file, segment, counts["UNG"] or counts["UNH"], "messages", interchange.value(5))
+            interchange = None
+        elif segment.tag != "UNE":
+            raise _cut_short(file, segment, f"{quoted(segment.tag)} is out of place")
+    if body or interchange:
+        raise _cut_short(file, None, "it ends with no UNT" if body else "it ends with no UNZ")
+
+
+def _segments(file: str, text: str) -> Iterator[Segment]:
+    # Gateways break lines after each segment, or at a fixed width in the middle of one.
+    text = text.lstrip()
+    has_advice = text.startswith("UNA")
+    if has_advice and len(text) < 9:
+        raise _cut_short(file, None, "it ends within UNA")
+    component, element, _, release, _, end = text[3:9] if has_advice else ":+.? '"
+    text = text if end == "\n" else text.replace("\n", "")
+    advice = text[:9] if has_advice else ""
+    text = text[len(advice) :]
+    if release != " ":
+        text = re.sub(f"{re.escape(release)}([ -~])", lambda found: chr(_HIDDEN + ord(found[1])), text)
+    restore = {_HIDDEN + code: code for code in range(128)}
+    *whole, rest = text.split(end)
+    for number, raw in enumerate(whole, 1 + has_advice):
+        elements = [part.split(component) for part in raw.strip().split(element)]
+        if not raw.isascii():
+            elements = [[value.translate(restore) for value in part] for part in elements]
+        if raw.strip() and not raw.lstrip().startswith("UNA"):
+            yield Segment(number, elements[0][0], elements[1:])
+    if rest.strip(" \t\0"):
+        raise _cut_short(file, None, "its last segment has no end")
+
+
+def _check_trailer(file: str, trailer: Segment, count: int, what: str, reference: str) -> None:
+    if trailer.value(1).lstrip("0") != str(count).lstrip("0"):
+        raise _cut_short(
+            file, trailer, f"{trailer.tag} counts {quoted(trailer.value(1))} {what}, and there are {count}"
+        )
+    if trailer.value(2) != reference:
+        raise _cut_short(file, trailer, f"{trailer.tag} closes {quoted(trailer.value(2))}, not {quoted(reference)}")
+
+
+def _cut_short(file: str, segment: Segment | None, cause: str) -> InputRefused:
+    message = f"the interchange is cut short or damaged ({cause}), so none of it is taken: send it again"
+    return InputRefused([Problem("error", file, segment.number, None, message)]) if segment else refusal(file, message)

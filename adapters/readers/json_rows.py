@@ -1,0 +1,130 @@
+"""JSON and JSON Lines."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
+from typing import Any
+
+from adapters import limits
+from adapters.problems import InputRefused, Problem, quoted, refusal
+from adapters.readers.document import Document, Table, table_of_records
+from adapters.rows.columns import plain
+
+_START = re.compile(r'\s*(\{\s*["}]|\[\s*([{\[\]]|$))')
+_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
+_LISTS = ("tasks", "events")
+
+
+class _Doubled(dict[str, Any]):
+    """An object that gives `key` twice. A parser would keep the last value, and say nothing."""
+
+    key: str
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) == len(pairs):
+        return found
+    doubled = _Doubled(found)
+    doubled.key = next((key for key, value in pairs if found[key] != value), "")
+    return doubled if doubled.key else found
+
+
+# Numbers stay as they were written, since an id may be one.
+_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_object)
+
+
+class JsonReader:
+    """JSON and JSON Lines."""
+
+    def recognises(self, document: Document) -> bool:
+        is_named_so = document.suffix in (".json", ".jsonl", ".ndjson") or "json" in (document.content_type or "")
+        return bool(_START.match(document.text)) or (is_named_so and document.text.lstrip()[:1] in ("{", "["))
+
+    def tables(self, document: Document) -> Iterator[Table]:
+        _refuse_deep_nesting(document)
+        problems: list[Problem] = []
+        for name, values in _lists(document, problems):
+            table = table_of_records(document, _records(document.name, values, problems))
+            yield Table(table.rows, problems, name)
+
+
+def _refuse_deep_nesting(document: Document) -> None:
+    """Lines that each begin a row are counted apart, so that one cut short does not deepen the next."""
+    for part in _STRING.sub("", document.text).split("\n{"):
+        steps = (1 if bracket in "[{" else -1 for bracket in re.sub(r"[^\[\]{}]+", "", part))
+        if len(part) > limits.JSON_DEPTH and any(depth > limits.JSON_DEPTH for depth in accumulate(steps)):
+            raise refusal(document.name, f"the JSON is nested more than {limits.JSON_DEPTH} deep")
+
+
+def _lists(document: Document, problems: list[Problem]) -> list[tuple[str | None, Iterable[tuple[int, Any]]]]:
+    """The file's lists of rows, with their keys. A row's number is its place in the list, or its line."""
+    try:
+        whole = _DECODER.decode(document.text)
+    except json.JSONDecodeError as error:
+        lines = document.text.split("\n")
+        if not _is_json_lines(lines):
+            cause = f"not valid JSON at line {error.lineno}, column {error.colno}: {error.msg.removesuffix(' at')}"
+            raise InputRefused([Problem("error", document.name, None, None, cause)]) from None
+        return [(None, _lines(document.name, lines, problems))]
+    if isinstance(whole, list):
+        return [(None, enumerate(whole, 1))]
+    keys = [key for key in whole if plain(key) in _LISTS]
+    if not keys:
+        if not any(isinstance(value, str) for value in whole.values()):
+            raise refusal(document.name, 'the JSON should be a list of rows, or an object with "tasks" or "events"')
+        return [(None, [(1, whole)])]
+    if isinstance(whole, _Doubled):
+        raise refusal(document.name, f"the key {quoted(whole.key)} comes twice")
+    if wrong := [key for key in keys if not isinstance(whole[key], list)]:
+        raise refusal(document.name, f"{quoted(wrong[0])} should be a list of rows")
+    return [(key, enumerate(whole[key], 1)) for key in keys]
+
+
+def _is_json_lines(lines: list[str]) -> bool:
+    """Not a list that was cut short, whose last line may well be a whole object."""
+    first, second, *_ = [*(line.strip() for line in lines[:100] if line.strip()), "", ""]
+    is_whole_row = first.startswith("{") and first.endswith("}")
+    return is_whole_row or (first.startswith("{") and "[" not in first and second.startswith("{"))
+
+
+def _lines(file: str, lines: list[str], problems: list[Problem]) -> Iterator[tuple[int, Any]]:
+    for number, line in enumerate(lines, 1):
+        try:
+            if line.strip():
+                yield number, _DECODER.decode(line)
+        except json.JSONDecodeError as error:
+            cause = f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}"
+            problems.append(Problem("error", file, number, None, cause))
+        if len(problems) > limits.ROWS:
+            raise refusal(file, limits.TOO_MANY_ROWS)
+
+
+def _records(
+    file: str, values: Iterable[tuple[int, Any]], problems: list[Problem]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    spelling: dict[str, str] = {}
+    first_spelling: dict[str, str] = {}
+    for number, value in values:
+        if len(problems) > limits.ROWS:
+            raise refusal(file, limits.TOO_MANY_ROWS)
+        if not isinstance(value, dict):
+            problems.append(
+                Problem("error", file, number, None, "a row should be an object, with a key for each column")
+            )
+            continue
+        # "Task" in one row and "task" in the next are one column.
+        for key in value.keys() - spelling.keys():
+            spelling[key] = first_spelling.setdefault(key.strip().casefold(), key.encode("utf-8", "replace").decode())
+        record = {spelling[key]: cell if isinstance(cell, str) else _as_text(cell) for key, cell in value.items()}
+        if isinstance(value, _Doubled) or len(record) < len(value):
+            key = f"the key {quoted(value.key)}" if isinstance(value, _Doubled) else "a key"
+            problems.append(Problem("error", file, number, None, f"{key} comes twice in this row"))
+        else:
+            yield number, record
+
+
+def _as_text(value: Any) -> str:
+    """A list, object or boolean is harmless in a column that is not read. The line break has it refused in any other."""
+    return "" if value is None else f"{json.dumps(value)[:50]}\v(not text)"

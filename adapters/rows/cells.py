@@ -1,0 +1,117 @@
+"""Reading one cell as an id, a count, a size, a priority or a status."""
+
+import re
+import unicodedata
+
+from adapters import limits
+from adapters.problems import quoted
+
+
+class BadCell(Exception):
+    """A cell cannot be read. The message gives the cause, and the cure where there is one."""
+
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad"))
+_NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat", "\\n"}
+_SPOILED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL)!|NAME\?)")
+_WHOLE = re.compile(r"\+?(\d{1,9})(?:[.,](0+))?", re.ASCII)
+_GROUPED = re.compile(r"([1-9]\d{0,2})([ '\u2019.,])(\d{3})([.,]0{1,2})?", re.ASCII)
+_FEET = re.compile(
+    r"(20|40|45)(?:[.,]0+)?[ -]*(?:(?:['\u2019\u2032`]|FT\.?|FEET|FOOT|VOET|FUSS)(?: ?[A-Z]{2})?|F|H[CQ]|PW| [A-Z]{2})?"
+)
+_SIZE_TYPE = re.compile(r"([24L])[0-9C-FL-P](?:[A-Z][0-9A-Z]|\d\d)")
+_CONTAINER = re.compile(r"[A-Z]{3}[UJZ][0-9]{7}")
+_CANCELLED = {"cancelled", "canceled", "cancel"}
+_STANDING = {
+    "new",
+    "active",
+    "open",
+    "ok",
+    "booked",
+    "confirmed",
+    "planned",
+    "released",
+    "revised",
+    "updated",
+    "changed",
+}
+
+
+def tidy(cell: str) -> str:
+    """Without the padding, invisible marks and wrapping that exports add."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    cell = cell.strip()
+    # ="00731" is how exports stop a spreadsheet from dropping the zeros.
+    return cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' and cell.count('"') == 2 else cell
+
+
+def is_blank(text: str) -> bool:
+    """Empty, or one of the ways in which people and databases write that."""
+    return not text or text.casefold() in _NOTHING
+
+
+def read_id(text: str) -> str:
+    if len(text) > limits.ID_CHARACTERS:
+        raise BadCell(f"{quoted(text)} is longer than {limits.ID_CHARACTERS} characters")
+    if not text.replace("\xa0", " ").isprintable() or "\ufffd" in text:
+        raise BadCell(f"{quoted(text)} holds a line break, or a control or damaged character")
+    if _SPOILED_NUMBER.fullmatch(text) or _SPREADSHEET_ERROR.fullmatch(text):
+        raise BadCell(
+            f"{quoted(text)} is what a spreadsheet made of an id: format the column as text, and enter it again"
+        )
+    return text
+
+
+def wrong_check_digit(task: str) -> str | None:
+    """A warning, if the id has the form of an ISO 6346 container number and cannot be one."""
+    if not _CONTAINER.fullmatch(task):
+        return None
+    from stdnum import iso6346  # Slow to import, and most files hold no container number.
+
+    right = iso6346.calc_check_digit(task[:-1])
+    return (
+        None if right == task[-1] else f"container {task} should end in the check digit {right}; it is taken as it is"
+    )
+
+
+def read_count(text: str, most: int = limits.BOXES_A_ROW) -> int:
+    if grouped := _GROUPED.fullmatch(unicodedata.normalize("NFKC", text)):
+        count = int(grouped[1] + grouped[3])
+        if grouped[2] in ".," and not grouped[4]:
+            raise BadCell(f"{quoted(text)} could be {count} or {count / 1000:g}: write it with no separator")
+    elif whole := _WHOLE.fullmatch(unicodedata.normalize("NFKC", text)):
+        count = int(whole[1])
+    else:
+        raise BadCell(f"{quoted(text)} is not a whole number from 1 to {most:,}")
+    if count == 0:
+        raise BadCell('0 is too few: to withdraw a task, give it the status "cancelled"')
+    if count > most:
+        raise BadCell(f"{count:,} is more than the {most:,} that one row may hold: split the task")
+    return count
+
+
+def read_size(text: str) -> int:
+    code = unicodedata.normalize("NFKC", text).upper()
+    if feet := _FEET.fullmatch(code):
+        return int(feet[1])
+    if size_type := _SIZE_TYPE.fullmatch(code):
+        return {"2": 20, "4": 40, "L": 45}[size_type[1]]
+    raise BadCell(f"{quoted(text)} is not 20, 40 or 45 feet, nor the ISO 6346 code of such a box (22G1, 45G1, L5G1)")
+
+
+def read_number(text: str, least: int, most: int) -> float:
+    if re.fullmatch(r"\+?\d{1,9}([.,]\d+)?", text) and least <= (number := float(text.replace(",", "."))) <= most:
+        return int(number) if number.is_integer() else number
+    raise BadCell(f"{quoted(text)} is not a number from {least} to {most:,}")
+
+
+def read_cancelled(text: str) -> bool:
+    word = text.casefold()
+    if word not in _CANCELLED and word not in _STANDING:
+        raise BadCell(
+            f'{quoted(text)} is not a status: write "cancelled" or nothing. '
+            'If the column means something else, give a [[feeds]] entry columns = { status = "" }'
+        )
+    return word in _CANCELLED

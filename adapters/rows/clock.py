@@ -1,0 +1,69 @@
+"""From one file's dates and times to instants."""
+
+import math
+from collections.abc import Iterable
+from datetime import timedelta, tzinfo
+from typing import Literal, NamedTuple
+
+from adapters.problems import quoted
+from adapters.rows.cells import BadCell
+from adapters.rows.dates import DateOrder, OrderNeeded, order_proved_by, parse_time
+from models.times import Instant, iso
+
+
+class Sense(NamedTuple):
+    """How a column reads what leaves room: a doubled time or part of a second, and a date alone."""
+
+    late: bool
+    bare_date: Literal["start", "end", "refuse"]
+
+
+NOT_BEFORE = Sense(late=True, bare_date="start")
+DEADLINE = Sense(late=False, bare_date="end")
+SPAN_START = Sense(late=False, bare_date="start")
+SPAN_END = Sense(late=True, bare_date="end")
+EXACT = Sense(late=True, bare_date="refuse")
+
+
+class Timed(NamedTuple):
+    """`warning` is about this one cell; `doubt` is about its spelling, and worth saying once a file."""
+
+    at: Instant
+    warning: str | None
+    doubt: str | None
+
+
+class Clock:
+    """`texts` are all of the file's times: without a stated `order`, they must prove which of day and month is first."""
+
+    def __init__(self, order: DateOrder | None, texts: Iterable[str]) -> None:
+        self._proofs = {} if order else {proof: text for text in texts if (proof := order_proved_by(text))}
+        self._order = order or (next(iter(self._proofs)) if len(self._proofs) == 1 else None)
+
+    def read(self, text: str, sense: Sense, zone: tzinfo) -> Timed:
+        try:
+            moment, has_time, doubt = parse_time(text, self._order)
+        except OrderNeeded:
+            raise BadCell(self._why_no_order(text)) from None
+        if not has_time and sense.bare_date == "refuse":
+            raise BadCell(f"{quoted(text)} needs a time of day")
+        if not has_time and sense.bare_date == "end":
+            moment += timedelta(days=1)
+        whole = math.ceil if sense.late else math.floor
+        zone = moment.tzinfo or zone
+        before = whole(moment.replace(tzinfo=zone).timestamp())
+        after = whole(moment.replace(tzinfo=zone, fold=1).timestamp())
+        if before == after or not has_time:
+            return Timed(before, None, doubt)
+        at = max(before, after) if sense.late else before
+        what = "comes twice" if before < after else "is skipped"
+        return Timed(at, f"{quoted(text)} {what} when the clocks change, and is read as {iso(at, zone)}", doubt)
+
+    def _why_no_order(self, text: str) -> str:
+        if self._proofs:
+            day_first, month_first = quoted(self._proofs["dmy"]), quoted(self._proofs["mdy"])
+            cause = f"the file has dates with the day first ({day_first}) and with the month first ({month_first})"
+        else:
+            cause = "no date in the file shows whether the day or the month comes first"
+        cure = 'write dates as 2027-03-15, or give a [[feeds]] entry date_order = "dmy" or "mdy"'
+        return f"{quoted(text)} cannot be read, because {cause}: {cure}"

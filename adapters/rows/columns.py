@@ -1,0 +1,37 @@
+"""The columns of demand and events, and the headings that mean them."""
+
+import re
+import unicodedata
+from typing import Literal
+
+Subject = Literal["demand", "events"]
+
+DEMAND = (
+    *("task", "origin", "destination", "boxes", "size", "teu", "release", "due"),
+    *("announced", "priority", "train", "status"),
+)
+EVENTS = ("id", "event", "target", "start", "end", "announced")
+COLUMNS: dict[Subject, tuple[str, ...]] = {"demand": DEMAND, "events": EVENTS}
+TIMES = ("release", "due", "announced", "start", "end")
+
+TRANSPORT_MODE = "mode"
+"""No column of a table, but a feed's `columns` may say which segment of a COPINO message gives it."""
+
+_HARMLESS_NOTE = re.compile(r"[(\[]\s*(ft|feet|local|local time|site time|utc|gmt|optional|required)\s*[)\]]")
+_UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-])")
+
+
+def plain(heading: str) -> str:
+    """A heading without its letter case, spaces, punctuation or unit."""
+    return re.sub(r"[\W_]", "", _HARMLESS_NOTE.sub("", unicodedata.normalize("NFKC", heading).casefold()))
+
+
+def says_utc(heading: str) -> bool:
+    return bool(_UTC.search(heading.casefold()))
+
+
+def spellings(column: str) -> tuple[str, ...]:
+    """Plain headings that can only mean this column, best first. Anything less sure is left to `[[feeds]]`."""
+    if column in TIMES:
+        return column, *(column + ending for ending in ("date", "datetime", "at", "utc", "time"))
+    return column, *{"task": ("taskid",), "id": ("eventid",), "teu": ("teus",), "size": ("sizeft",)}.get(column, ())

@@ -1,0 +1,100 @@
+"""One row at a time: its cells by column, and the problems found in it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, tzinfo
+from typing import Any, Literal, TypeVar
+
+from adapters.problems import Problem
+from adapters.readers.document import Row
+from adapters.rows.cells import BadCell, is_blank, tidy
+from adapters.rows.clock import Clock, Sense, Timed
+from adapters.rows.columns import TIMES, says_utc
+from adapters.rows.header import Header
+from models.times import Instant
+
+Value = TypeVar("Value")
+
+
+class Cursor:
+    """A bad cell is noted and reads as None, so that one pass finds all that is wrong with a row."""
+
+    def __init__(self, file: str, header: Header, rows: Sequence[Row], zone: tzinfo) -> None:
+        self.header = header
+        self.problems: list[Problem] = []
+        self.number = 0
+        self.is_bad = False
+        self._file = file
+        self._texts: dict[str, str] = {}
+        self._defaults = {column: str(value) for column, value in header.feed.defaults.items()}
+        self._zones = {column: UTC if says_utc(header.heading(column)) else zone for column in TIMES}
+        self._clock = Clock(header.feed.date_order, _times_in(rows, header))
+        self._known: dict[tuple[object, str], Any] = {}
+        self._doubts: set[str] = set()
+
+    def move_to(self, number: int, cells: Sequence[str]) -> None:
+        self.number, self.is_bad = number, False
+        width = len(cells)
+        self._texts = {column: tidy(cells[place]) for column, place in self.header.places.items() if place < width}
+        for column, place in self.header.clock_places.items():
+            if place < width and (clock := tidy(cells[place])):
+                day = self._texts.get(column, "").removesuffix(" 00:00:00")
+                self._texts[column] = f"{day} {clock}".strip()
+
+    def text(self, column: str) -> str:
+        return self._texts.get(column) or self._defaults.get(column, "")
+
+    def written(self, column: str) -> bool:
+        """Whether the row itself, and not a default, fills the column."""
+        return bool(self._texts.get(column))
+
+    def has(self, column: str) -> bool:
+        return not is_blank(self.text(column))
+
+    def read(self, column: str, reader: Callable[[str], Value]) -> Value | None:
+        text = self.text(column)
+        try:
+            if not text:
+                raise BadCell(f"the {column} is missing")
+            return reader(text)
+        except BadCell as bad:
+            self.error(column, str(bad))
+            return None
+
+    def read_repeating(self, column: str, reader: Callable[[str], Value]) -> Value | None:
+        """As `read`, for a column whose values recur: each is worked out once."""
+        key = (column, self.text(column))
+        value: Value | None = self._known.get(key)
+        if value is None:
+            value = self._known[key] = self.read(column, reader)
+        return value
+
+    def time(self, column: str, sense: Sense) -> Instant | None:
+        key = ((column, sense), self.text(column))
+        timed: Timed | None = self._known.get(key)
+        if timed is None:
+            timed = self._known[key] = self.read(
+                column, lambda text: self._clock.read(text, sense, self._zones[column])
+            )
+        if timed is None:
+            return None
+        if timed.warning:
+            self.warn(column, timed.warning)
+        if timed.doubt and timed.doubt not in self._doubts:
+            self._doubts.add(timed.doubt)
+            self.warn(column, f"here and below, {timed.doubt}")
+        return timed.at
+
+    def error(self, column: str | None, message: str) -> None:
+        self.is_bad = True
+        self._note("error", column, message)
+
+    def warn(self, column: str | None, message: str) -> None:
+        self._note("warning", column, message)
+
+    def _note(self, level: Literal["error", "warning"], column: str | None, message: str) -> None:
+        self.problems.append(Problem(level, self._file, self.number, column and self.header.heading(column), message))
+
+
+def _times_in(rows: Sequence[Row], header: Header) -> Iterator[str]:
+    places = [header.places[column] for column in TIMES if column in header.places]
+    return (cells[place] for _, cells in rows for place in places if place < len(cells))

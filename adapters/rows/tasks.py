@@ -1,0 +1,83 @@
+"""A row of demand as a task."""
+
+from adapters import limits
+from adapters.problems import quoted
+from adapters.rows import cells
+from adapters.rows.clock import DEADLINE, NOT_BEFORE
+from adapters.rows.cursor import Cursor
+from adapters.rows.names import Names
+from models.demand import Task, teu_of
+from models.times import DAWN, HOUR, Instant
+
+
+def is_cancelling(row: Cursor) -> bool:
+    return row.has("status") and bool(row.read_repeating("status", cells.read_cancelled))
+
+
+def cancellation_of(row: Cursor, announced: Instant) -> Task | None:
+    """Its other cells are not looked at: a mistake in one must not keep a withdrawn box on its way."""
+    task = row.read("task", cells.read_id)
+    return Task(task, "", "", 0, 20, DAWN, DAWN, announced, cancelled=True) if task else None
+
+
+def task_of(row: Cursor, names: Names, announced: Instant) -> Task | None:
+    task = row.read("task", cells.read_id)
+    origin = row.read_repeating("origin", names.quay)
+    destination = row.read_repeating("destination", names.destination)
+    boxes, size = _boxes_and_size(row)
+    release, due = _release_and_due(row)
+    priority = row.read_repeating("priority", _read_priority) if row.has("priority") else 1
+    train = _booking(row, names, destination) if row.has("train") else None
+    if not (task and origin and destination and boxes and size and release and due and priority):
+        return None
+    if warning := cells.wrong_check_digit(task):
+        row.warn("task", warning)
+    if train and "@" in train and train not in names.slots and not release < names.train(train).departs <= due:
+        row.warn("train", f"{train} does not depart between the release and the due time, so the boxes may not go")
+    return Task(task, origin, destination, boxes, size, release, due, announced, priority, train)
+
+
+def _boxes_and_size(row: Cursor) -> tuple[int | None, int | None]:
+    in_teu = row.has("teu")
+    if in_teu and not row.has("boxes") and not row.has("size"):
+        return row.read_repeating("teu", cells.read_count), 20
+    if row.header.gives("teu") and not row.header.gives("size") and not row.header.gives("boxes"):
+        return row.read("teu", cells.read_count), 20
+    size = row.read_repeating("size", cells.read_size)
+    if not in_teu:
+        return row.read_repeating("boxes", cells.read_count) if row.header.gives("boxes") else 1, size
+    teu = row.read("teu", _read_teu)
+    if not teu or not size:
+        return None, None
+    # Many systems count a 45 ft box as 2.25 TEU.
+    counts = [teu / teu_of(size), *([teu / 2.25] if size == 45 else [])]
+    boxes = row.read_repeating("boxes", cells.read_count) if row.has("boxes") else None
+    fitting = [int(n) for n in counts if n.is_integer() and n <= limits.BOXES_A_ROW and boxes in (None, n)]
+    if not fitting:
+        row.error("teu", f"{teu:g} TEU is not {boxes or 'a whole number of'} boxes of {size} ft")
+    return fitting[0] if fitting else None, size
+
+
+def _release_and_due(row: Cursor) -> tuple[Instant | None, Instant | None]:
+    release = row.time("release", NOT_BEFORE)
+    if (hours := row.header.feed.due_hours) and not row.has("due"):
+        return release, release and release + int(hours * HOUR)
+    due = row.time("due", DEADLINE)
+    if release and due and due <= release:
+        row.error("due", f"{quoted(row.text('due'))} is not after the release, {quoted(row.text('release'))}")
+    return release, due
+
+
+def _booking(row: Cursor, names: Names, destination: str | None) -> str | None:
+    train, goes_to = row.read_repeating("train", names.booking) or (None, None)
+    if train and destination and goes_to != destination:
+        row.error("train", f"{train} goes to {goes_to}, not to {destination}")
+    return train
+
+
+def _read_priority(text: str) -> float:
+    return cells.read_number(text, 1, 100)
+
+
+def _read_teu(text: str) -> float:
+    return cells.read_number(text, 1, 3 * limits.BOXES_A_ROW)

@@ -1,0 +1,1 @@
+"""Where the service gets its files."""

@@ -1,0 +1,107 @@
+"""`check`: read a site and its files, and plan nothing."""
+
+import time
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from adapters.problems import InputRefused, Problem, has_error
+from dispatcher.cli.terminal import print_json, print_problems, print_table, printable
+
+if TYPE_CHECKING:
+    from adapters.reading import Reading
+    from models.demand import Task
+    from models.events import Event
+    from models.site import Site
+
+
+def check(
+    site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
+    files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="Demand or event files.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the tasks and problems as JSON.")] = False,
+) -> None:
+    """Read a site and its demand or event files, and list every problem."""
+    from adapters.intake import read_path
+    from adapters.registry import adapter_problems
+    from adapters.revisions import box_id_clashes, standing_tasks
+    from adapters.site_file import read_site
+    from models.events import Event
+
+    try:
+        site = read_site(site_file)
+    except InputRefused as refused:
+        if as_json:
+            print_json({"tasks": [], "events": [], "problems": _problem_records(refused.problems)})
+        raise
+    now = int(time.time())
+    readings = [read_path(file, site, now) for file in files or ()]
+    standing = standing_tasks(readings)
+    tasks = [entry.task for entry in standing]
+    problems = adapter_problems(site, str(site_file))
+    problems += [*(problem for reading in readings for problem in reading.problems), *box_id_clashes(standing)]
+    print_problems(problems)
+    if as_json:
+        events = [news for reading in readings for _, news in reading.entries if isinstance(news, Event)]
+        print_json(_records(site, tasks, events, now) | {"problems": _problem_records(problems)})
+    else:
+        _print_summary(site, readings, tasks, problems)
+    if has_error(problems):
+        raise typer.Exit(2)
+
+
+def _records(site: "Site", tasks: "list[Task]", events: "list[Event]", now: int) -> dict[str, object]:
+    """In the clean columns, so that the output can be read back. An `announced` that no row gave stays empty."""
+    from models.times import DAWN, NEVER
+
+    iso = cache(lambda at: None if at in (DAWN, NEVER) else site.iso(at))
+    return {
+        "tasks": [
+            {
+                "task": task.id,
+                "origin": task.origin,
+                "destination": task.destination,
+                "boxes": task.boxes,
+                "size": task.size,
+                "release": iso(task.release),
+                "due": iso(task.due),
+                "announced": None if task.announced == now else iso(task.announced),
+                "priority": task.priority,
+                "train": task.train,
+            }
+            for task in tasks
+        ],
+        "events": [
+            {"id": event.id, "event": event.kind, "target": event.target, "start": iso(event.start)}
+            | {"end": iso(event.end), "announced": None if event.announced == now else iso(event.announced)}
+            for event in events
+        ],
+    }
+
+
+def _problem_records(problems: list[Problem]) -> list[dict[str, object]]:
+    return [{key: getattr(problem, key) for key in Problem.__slots__} for problem in problems]
+
+
+def _print_summary(site: "Site", readings: "list[Reading]", tasks: "list[Task]", problems: list[Problem]) -> None:
+    from models.demand import teu_of
+
+    sizes = {"terminal": site.terminals, "truck": site.trucks, "shuttle": site.shuttles, "slot": site.slot}
+    print(f"Site {printable(site.name)}: {', '.join(_count(len(items), what) for what, items in sizes.items())}.")
+    if readings:
+        print()
+        rows = [(reading.file, len(reading.entries), *_levels(reading.problems)) for reading in readings]
+        print_table(("file", "good rows", "errors", "warnings"), rows)
+        print(f"\n{_count(len(tasks), 'task')}, {sum(task.boxes * teu_of(task.size) for task in tasks):,} TEU.")
+    errors, warnings = _levels(problems)
+    print(f"{_count(errors, 'error')}, {_count(warnings, 'warning')}." if problems else "No problems.")
+
+
+def _levels(problems: list[Problem]) -> tuple[int, int]:
+    errors = sum(problem.level == "error" for problem in problems)
+    return errors, len(problems) - errors
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
