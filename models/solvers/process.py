@@ -35,7 +35,7 @@ class SolverProcess:
         return self._process.poll() is None
 
     def send(self, pickled_job: bytes) -> None:
-        with suppress(OSError):  # `receive` tells of a dead process.
+        with suppress(OSError, ValueError):  # `receive` tells of a dead or closed process.
             self._jobs.write(pickled_job)
             self._jobs.flush()
 

@@ -116,7 +116,7 @@ class _Fleet:
         smallest = min(shuttle.capacity_teu for shuttle in site.shuttles)
         for yard, lift in reach.lift.items():
             # The whole shuttle stands while the yard's cranes share its lifts.
-            standing = lift * max(1, smallest / site.terminal[yard].rail_cranes / self._largest_box)
+            standing = lift * smallest / site.terminal[yard].rail_cranes / self._largest_box
             seconds = {"shuttles": standing, f"cranes:{yard}": lift / self._largest_box}
             here = [f"yard:{yard}", f"shuttles:{yard}"]
             self._add_work(f"lift_on:{yard}", at, here, [f"outbound:{yard}"], seconds)
