@@ -56,7 +56,7 @@ class MoveRecord(BaseModel):
         return self
 
     def as_move(self, zone: tzinfo) -> Move:
-        times = {key: instant(getattr(self, key), zone) for key in ("step", "start", "end")}
+        times: dict[str, Any] = {key: instant(getattr(self, key), zone) for key in ("step", "start", "end")}
         return Move(**vars(self) | times)
 
 

@@ -1,1 +1,28 @@
-"""The public Python API."""
+"""The public API: all that a plugin should import. The other packages may change from one version to the next."""
+
+from adapters.atomic_write import write_atomically
+from adapters.problems import InputRefused, Problem, refusal
+from adapters.protocols import AdapterOptions, Batch, Delivery, Publisher, Reader, Source, Unreachable
+from adapters.readers.document import Document, Table, table_of_records
+from adapters.safe_csv import csv_bytes
+from adapters.secret import SecretName, read_secret
+
+__all__ = [
+    "AdapterOptions",
+    "Batch",
+    "Delivery",
+    "Document",
+    "InputRefused",
+    "Problem",
+    "Publisher",
+    "Reader",
+    "SecretName",
+    "Source",
+    "Table",
+    "Unreachable",
+    "csv_bytes",
+    "read_secret",
+    "refusal",
+    "table_of_records",
+    "write_atomically",
+]

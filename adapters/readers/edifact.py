@@ -65,7 +65,7 @@ def _segments(file: str, text: str) -> Iterator[Segment]:
     has_advice = text.startswith("UNA")
     if has_advice and len(text) < 9:
         raise _cut_short(file, None, "it ends within UNA")
-    component, element, _, release, _, end = text[3:9] if has_advice else ":+.? '"
+    component, element, _, release, _, end = tuple(text[3:9] if has_advice else ":+.? '")
     text = text if end == "\n" else text.replace("\n", "")
     advice = text[:9] if has_advice else ""
     text = text[len(advice) :]

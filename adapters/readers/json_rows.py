@@ -126,5 +126,5 @@ def _records(
 
 
 def _as_text(value: Any) -> str:
-    """A list, object or boolean is harmless in a column that is not read. The line break has it refused in any other."""
+    """A list, object or boolean is harmless in a column that is not read. In any other, the \\v has it refused."""
     return "" if value is None else f"{json.dumps(value)[:50]}\v(not text)"

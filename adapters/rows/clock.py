@@ -34,7 +34,7 @@ class Timed(NamedTuple):
 
 
 class Clock:
-    """`texts` are all of the file's times: without a stated `order`, they must prove which of day and month is first."""
+    """`texts` are all of the file's times: without a stated `order`, they must prove whether the day comes first."""
 
     def __init__(self, order: DateOrder | None, texts: Iterable[str]) -> None:
         self._proofs = {} if order else {proof: text for text in texts if (proof := order_proved_by(text))}
