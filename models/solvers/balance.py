@@ -9,14 +9,14 @@ class Balance:
     """What comes in at an instant may go out at that same instant."""
 
     def __init__(self) -> None:
-        self._flows: dict[int, list[tuple[int, float]]] = defaultdict(list)
-        self._supply: dict[int, float] = defaultdict(float)
+        self._flows: dict[float, list[tuple[int, float]]] = defaultdict(list)
+        self._supply: dict[float, float] = defaultdict(float)
 
-    def flow(self, at: int, column: int, amount: float = 1) -> None:
+    def flow(self, at: float, column: int, amount: float = 1) -> None:
         """Each unit of `column` adds `amount`; a negative one drains."""
         self._flows[at].append((column, amount))
 
-    def supply(self, at: int, amount: float) -> None:
+    def supply(self, at: float, amount: float) -> None:
         self._supply[at] += amount
 
     def require(self, model: Model, name: str, *, ends_empty: bool = False, since: int = 0) -> None:

@@ -8,12 +8,11 @@ from models.planning.bound.counting import counting_bound
 from models.planning.bound.fleet import limit_fleet
 from models.planning.bound.prospects import Prospects
 from models.planning.bound.relaxation import Relaxation
+from models.planning.bound.units import attainable, common_unit
 from models.planning.window import Window
 from models.solvers.model import Model
 from models.solvers.session import Solve, Solvers
 
-_FINEST_WEIGHT = 1000
-_SOLVER_NOISE = 1e-4
 _SHARE_WITHOUT_FLEET = 0.4
 
 
@@ -25,8 +24,8 @@ class Bound:
         self._solvers, self._seconds = solvers, seconds
         self._prospects = Prospects(window)
         self._already_sent = window.worth_sent(window.state)
-        self._unit = _common_unit({pool.kind.worth for pool in self._prospects.pools if pool.kind.rides})
-        self._to_come = self._attainable(counting_bound(self._prospects))
+        self._unit = common_unit(self._prospects.pools)
+        self._to_come = attainable(counting_bound(self._prospects), self._unit)
         self._solves: Iterator[Solve] | None = None
         self._solve: Solve | None = None
 
@@ -73,18 +72,7 @@ class Bound:
         while self._solve and self._solves:
             self._solve.wait(0)
             if math.isfinite(self._solve.bound):
-                self._to_come = min(self._to_come, self._attainable(self._solve.bound))
+                self._to_come = min(self._to_come, attainable(self._solve.bound, self._unit))
             if not self._solve.done:
                 return
             self._solve = next(self._solves, None)
-
-    def _attainable(self, worth: float) -> float:
-        return max(0, math.floor(worth / self._unit + _SOLVER_NOISE) * self._unit if self._unit else worth)
-
-
-def _common_unit(weights: set[float]) -> float:
-    """The largest amount of which every weight, and so every plan's worth, is a multiple. 0 if there is none."""
-    scaled = [weight * _FINEST_WEIGHT for weight in weights]
-    if any(abs(weight - round(weight)) > 1e-9 for weight in scaled):
-        return 0
-    return math.gcd(*map(round, scaled)) / _FINEST_WEIGHT

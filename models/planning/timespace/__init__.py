@@ -1,0 +1,103 @@
+"""The paper's time-space model (Hu, Wiegmans, Corman and Lodewijks, 2019, section 4), extended to R1-R10."""
+
+import math
+import time
+
+from models.planning.bound.units import FINEST_UNIT, attainable, common_unit
+from models.planning.search import Candidate, Search
+from models.planning.timespace.decode import decode
+from models.planning.timespace.formulation import Formulation
+from models.planning.timespace.network import Abandoned
+from models.planning.timespace.objective import TIE_BREAK_SHARE, send_most, waste_least
+from models.solvers.solve import Solve
+
+_SHARE_FOR_SENDING = 0.9
+_POLL_SECONDS = 0.05
+_WASTE_GAP_STEPS = 0.01
+
+
+def search_exactly(search: Search) -> bool:
+    """Plan by the model alone. True: it gave a checked plan no worse than `search.best`, which that plan now is."""
+    try:
+        formulation = Formulation(search.window, search.should_stop)
+    except Abandoned:
+        return False
+    exact = _ExactSearch(search, formulation)
+    if (values := exact.send_most()) is not None and not search.should_stop():
+        exact.waste_least(values)
+    return exact.adopted is not None
+
+
+class _ExactSearch:
+    def __init__(self, search: Search, formulation: Formulation) -> None:
+        self._search, self._formulation, self._network = search, formulation, formulation.network
+        self._unit = common_unit(self._network.prospects.pools)
+        self.adopted: Candidate | None = None
+
+    def send_most(self) -> list[float] | None:
+        search, unit = self._search, self._unit or FINEST_UNIT
+        send_most(self._network, unit)
+        solve = search.solvers.start(
+            self._network.model, seconds=search.seconds_left, start=self._trains_in_hand(), absolute_gap=unit / 2
+        )
+        if self._formulation.covers_every_plan:
+            search.follow(lambda: self._proven(solve.bound + TIE_BREAK_SHARE * unit))
+        leave_for_waste = search.seconds_left * (1 - _SHARE_FOR_SENDING)
+        while self._take_in(solve):
+            if self.adopted and (search.seconds_left < leave_for_waste or self._cannot_send_more):
+                break
+        self._finish(solve)
+        return solve.values
+
+    def waste_least(self, values: list[float]) -> None:
+        search, model = self._search, self._network.model
+        waste_least(self._network, values)
+        start = {column: round(value) for column, value in enumerate(values) if model.integer[column]}
+        solve = search.solvers.start(model, seconds=search.seconds_left, start=start, absolute_gap=_WASTE_GAP_STEPS)
+        best, gained = solve.objective, time.monotonic()
+        while self._take_in(solve) and time.monotonic() - gained < search.window.site.planning.stall_seconds:
+            if solve.objective != best:
+                best, gained = solve.objective, time.monotonic()
+        self._finish(solve)
+
+    @property
+    def _cannot_send_more(self) -> bool:
+        return self._search.meets_bound and self._search.best.merit.promises == 0
+
+    def _proven(self, bound: float) -> float:
+        window = self._search.window
+        return window.worth_sent(window.state) + attainable(bound, self._unit) if math.isfinite(bound) else math.inf
+
+    def _trains_in_hand(self) -> dict[int, float]:
+        """The warm start. The plan in hand need not lie on the grid, so the solver completes it from its trains."""
+        leaving = {(move.resource, move.source) for move in self._search.best.moves if move.action == "depart"}
+        runs = self._formulation.runs.items()
+        return {column: (train.id, yard) in leaving for (train, yard), column in runs} if leaving else {}
+
+    def _take_in(self, solve: Solve) -> bool:
+        """Wait a moment, and check any new incumbent. False: the solve is over, or must be."""
+        before = solve.values
+        if solve.wait(_POLL_SECONDS) and solve.values is not None and (solve.values is not before or solve.done):
+            self._consider(solve.values)
+        return not (solve.done or self._search.should_stop())
+
+    def _finish(self, solve: Solve) -> None:
+        before = solve.values
+        solve.stop()
+        if solve.values is not None and solve.values is not before:
+            self._consider(solve.values)
+
+    def _consider(self, values: list[float]) -> None:
+        search = self._search
+        candidate = search.checked(decode(self._formulation, values))
+        if candidate is None:
+            return
+        if _goal(candidate) >= _goal(self.adopted) if self.adopted else candidate.merit[:-1] >= search.best.merit[:-1]:
+            self.adopted = candidate
+            search.adopt(candidate)
+
+
+def _goal(candidate: Candidate) -> tuple[float, ...]:
+    """The contract's order. The model leaves out the tie-breaks with which `auto` provides for later demand."""
+    working = sum(move.end - move.start for move in candidate.moves if move.action != "transfer")
+    return *candidate.merit[:-1], -working

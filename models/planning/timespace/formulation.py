@@ -1,0 +1,49 @@
+"""The paper's model of one window, put together."""
+
+from collections.abc import Callable
+
+from models.planning.timespace.boxes import conserve_boxes, release_boxes
+from models.planning.timespace.cranes import Cranes, require_crane_rate
+from models.planning.timespace.network import Network
+from models.planning.timespace.shuttles import add_shuttles
+from models.planning.timespace.trains import add_trains
+from models.planning.timespace.trucks import add_trucks
+from models.planning.window import Window
+from models.state import TrainStatus
+
+
+class Formulation:
+    def __init__(self, window: Window, should_stop: Callable[[], bool]) -> None:
+        """Raises `Abandoned` as soon as `should_stop` says so."""
+        self.network = network = Network(window, should_stop)
+        self.cranes = {t.id: Cranes(network, t.id) for t in window.site.terminals if t.rail_cranes}
+        release_boxes(network)
+        add_trucks(network)
+        add_shuttles(network, self.cranes)
+        self.runs, self.open_trains = add_trains(network, self.cranes)
+        self.gang_lifts = require_crane_rate(network, self.cranes)
+        conserve_boxes(network)
+
+    @property
+    def covers_every_plan(self) -> bool:
+        """Whether the model's own bound holds for the rules too.
+
+        With all times on the grid, any plan stays within the rules when each move is brought forward to the grid.
+        The other conditions rule out the cases in which the model is the more careful of the two.
+        """
+        network = self.network
+        site, state = network.site, network.state
+        handling = [terminal.truck_handling_minutes for terminal in site.terminals]
+        minutes = [*site.roads.values(), *site.rails.values(), *handling]
+        minutes += [each for t in site.terminals for each in (t.lift_minutes, t.transfer_minutes or 0)]
+        instants = [pool.ready for pool in network.prospects.pools]
+        instants += [at for train in network.window.departures for at in (train.opens, train.departs)]
+        return (
+            network.grid.fits(instants, minutes)
+            and all(handling)
+            and not (state.events or network.window.standing)
+            and all(vehicle.free <= network.window.start for vehicle in state.vehicles.values())
+            and all(end <= network.window.start for lifts in state.lifts.values() for _, end in lifts)
+            and all(train.status is not TrainStatus.OPEN for train in state.trains.values())
+            and not (site.shuttles and any(terminal.rail_cranes > 1 for terminal in site.terminals))
+        )
