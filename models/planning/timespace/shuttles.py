@@ -19,6 +19,7 @@ def add_shuttles(network: Network, cranes: dict[str, Cranes]) -> None:
         shuttle.conserve_shuttle()
         shuttle.require_standing_for_lifts()
         shuttle.require_capacity()
+        shuttle.require_a_run_to_carry()
         shuttle.require_no_run_on_hold()
 
 
@@ -114,6 +115,26 @@ class _Shuttle:
             else:
                 room.flow(int(lift.at) + self._cranes[lift.yard].steps, column, lift.commodity.teu)
         room.require(network.model, f"room:{self._id}")
+
+    def require_a_run_to_carry(self) -> None:
+        """Equation (10) on each run. A whole shuttle obeys it anyway; it stops a part of one from carrying all."""
+        network, model = self._network, self._network.model
+        aboard: dict[str, Balance] = defaultdict(Balance)
+        carried_in = network.state.teu(self._where.cargo)
+        aboard[self._where.at].supply(0, carried_in)
+        for column, lift in self._lifts:
+            if lift.action == "load":
+                aboard[lift.yard].flow(int(lift.at) + self._cranes[lift.yard].steps, column, lift.commodity.teu)
+            else:
+                aboard[lift.yard].flow(int(lift.at), column, -lift.commodity.teu)
+        for column, run in self._runs:
+            name = f"{self._id}:{run.source}>{run.target}@{int(run.at)}"
+            teu = model.add_column(f"teu:{name}")
+            model.add_row(f"carries:{name}", [(teu, 1), (column, -max(self._capacity, carried_in))], upper=0)
+            aboard[run.source].flow(int(run.at), teu, -1)
+            aboard[run.target].flow(int(run.at) + network.grid.steps(run.seconds), teu)
+        for yard, balance in aboard.items():
+            balance.require(model, f"teu_aboard:{self._id}:{yard}")
 
     def require_no_run_on_hold(self) -> None:
         """A shuttle does not leave with a box that is on hold."""
