@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 from typing import Literal
 
 from adapters.problems import Problem, quoted
@@ -23,6 +24,9 @@ _RAIL = "2"
 _CANCELS = {"9": False, "5": False, "1": True}
 _DATE_FORMATS = {"101": 6, "102": 8, "201": 10, "203": 12, "204": 14, "205": 12, "303": 12, "304": 14}
 """The digits in each format of code list 2379, before any zone."""
+_TIME = re.compile(r"(\d+)(\D.*)?")
+
+_Found = dict[str, list[Segment]]
 
 
 class CopinoReader:
@@ -46,38 +50,52 @@ class _Notices:
         # A feed's `columns` may also hold headings, for the same sender's spreadsheets.
         changed = {key: name for key, name in document.feed.columns.items() if re.fullmatch(r"[A-Z]{3}\+\w+", name)}
         self._names = _USUAL | changed
+        self._columns: dict[str, dict[str, list[str]]] = {}
+        for column, name in self._names.items():
+            self._columns.setdefault(name[:3], {}).setdefault(name[4:], []).append(column)
 
     def rows_of(self, message: Message) -> Iterator[Row]:
         head = message.segments[0]
         if head.value(2) != "COPINO":
             self._note("error", head, f"this message is {quoted(head.value(2))}, and only COPINO is read")
             return
-        starts = [place for place, segment in enumerate(message.segments) if self._is(segment, "task")]
-        if not starts:
+        header, *groups = self._groups(message)
+        if not groups:
             self._note("warning", head, f"this message names no container ({self._names['task']})")
-            return
-        groups = [message.segments[start:end] for start, end in zip(starts, [*starts[1:], None], strict=True)]
+        function = next((segment.value(3) for segment in header if segment.tag == "BGM"), "")
+        shared = [self._by_column(header), self._by_column(_shared_ending(groups))]
         for group in groups:
             # A container's own segments come first, then the message's, then the one carriage that ends the message.
-            scopes = [group, message.segments[: starts[0]], self._shared_ending(groups)]
+            found = shared[1] | shared[0] | self._by_column(group)
             try:
-                if cells := self._cells(message, group[0], scopes):
+                if cells := self._cells(group[0], function, found, message.interchange):
                     yield group[0].number, cells
             except BadCell as bad:
                 self._note("error", group[0], f"container {quoted(group[0].value(2))}: {bad}")
 
-    def _shared_ending(self, groups: list[list[Segment]]) -> list[Segment]:
-        carriage = next((place for place, segment in enumerate(groups[-1]) if segment.tag == "TDT"), None)
-        if carriage is None or any(segment.tag == "TDT" for segment in groups[0] if len(groups) > 1):
-            return []
-        return groups[-1][carriage:]
+    def _groups(self, message: Message) -> list[list[Segment]]:
+        """The segments before the first container, and then each container's."""
+        groups: list[list[Segment]] = [[]]
+        tag, qualifier = self._names["task"].split("+")
+        for segment in message.segments:
+            if segment.tag == tag and segment.value(1) == qualifier:
+                groups.append([])
+            groups[-1].append(segment)
+        return groups
 
-    def _cells(self, message: Message, equipment: Segment, scopes: list[list[Segment]]) -> tuple[str, ...] | None:
+    def _by_column(self, segments: list[Segment]) -> _Found:
+        found: _Found = {}
+        for segment in segments:
+            if qualifiers := self._columns.get(segment.tag):
+                for column in qualifiers.get(segment.value(1), ()):
+                    found.setdefault(column, []).append(segment)
+        return found
+
+    def _cells(self, equipment: Segment, function: str, found: _Found, sent: Segment | None) -> tuple[str, ...] | None:
         container = equipment.value(2)
-        function = next((segment.value(3) for segment in message.segments if segment.tag == "BGM"), "")
         if function not in _CANCELS:
             raise BadCell(f"BGM gives the function {quoted(function)}, not 9 (new), 5 (replace) or 1 (cancel)")
-        transport = self._find("mode", scopes)
+        transport = self._only("mode", found)
         mode = transport.value(3) if transport else ""
         if mode and mode != _RAIL:
             self._note(
@@ -90,37 +108,39 @@ class _Notices:
             return container, "", "", "", "", "", "", "cancelled"
         if not mode:
             raise BadCell(f"no {self._names['mode']} gives its mode of transport")
-        origin, destination, release, due = (self._find(column, scopes) for column in (*_HEADER[1:3], *_HEADER[5:7]))
+        origin, destination = self._only("origin", found), self._only("destination", found)
+        release, due = self._only("release", found), self._only("due", found)
         return (
             container,
             origin.value(3) or origin.value(2) if origin else "",
             destination.value(2) or destination.value(2, 4) if destination else "",
             "1",
             equipment.value(3),
-            _time(release) if release else _time_sent(message.interchange),
+            _time(release) if release else _time_sent(sent),
             _time(due) if due else "",
             "",
         )
 
-    def _find(self, column: str, scopes: list[list[Segment]]) -> Segment | None:
-        for scope in scopes:
-            if found := [segment for segment in scope if self._is(segment, column)]:
-                if any(other.elements != found[0].elements for other in found):
-                    raise BadCell(f"{self._names[column]} comes twice, with different values")
-                return found[0]
-        return None
-
-    def _is(self, segment: Segment, column: str) -> bool:
-        name = self._names[column]
-        return segment.tag == name[:3] and segment.value(1) == name[4:]
+    def _only(self, column: str, found: _Found) -> Segment | None:
+        segments = found.get(column)
+        if segments and len(segments) > 1 and len({tuple(segment.elements) for segment in segments}) > 1:
+            raise BadCell(f"{self._names[column]} comes twice, with different values")
+        return segments[0] if segments else None
 
     def _note(self, level: Literal["error", "warning"], segment: Segment, message: str) -> None:
         self.problems.append(Problem(level, self._file, segment.number, None, message))
 
 
+def _shared_ending(groups: list[list[Segment]]) -> list[Segment]:
+    """The carriage after the last container, unless the first has one of its own."""
+    if len(groups) < 2 or any(segment.tag == "TDT" for segment in groups[0]):
+        return []
+    return list(dropwhile(lambda segment: segment.tag != "TDT", groups[-1]))
+
+
 def _time(segment: Segment) -> str:
     text, code = segment.value(1, 2), segment.value(1, 3)
-    found = re.fullmatch(r"(\d+)(\D.*)?", text)
+    found = _TIME.fullmatch(text)
     # Without a format, six and ten digits could begin with a year of two digits or of four.
     lengths = (_DATE_FORMATS.get(code),) if code else (8, 12, 14)
     if not found or len(found[1]) not in lengths:

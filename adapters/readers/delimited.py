@@ -9,6 +9,7 @@ from adapters.readers.document import Document, Row, Table
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
+_BINARY = re.compile("[\0-\b]")
 _OTHER_FORMATS = {"%PDF": "a PDF", "<": "XML or a web page", "{\\rtf": "a text document"}
 
 
@@ -16,7 +17,7 @@ class DelimitedReader:
     """CSV and TSV."""
 
     def recognises(self, document: Document) -> bool:
-        return "\0" not in document.text[:200].rstrip("\0")
+        return len(_BINARY.findall(document.text[:500].rstrip("\0"))) < 3
 
     def tables(self, document: Document) -> Iterator[Table]:
         """One table for each separator: the right one is that which gives a header."""

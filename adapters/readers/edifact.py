@@ -2,26 +2,30 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from adapters.problems import InputRefused, Problem, quoted, refusal
 
-# While a text is split, each released separator hides as a private-use character.
-_HIDDEN = 0xF0000
+# The separators in force become these control characters, so that a released one is plain text from then on.
+_COMPONENT, _ELEMENT, _END = "\x1f", "\x1d", "\x1c"
 _ENVELOPE = ("UNB", "UNG", "UNE", "UNZ", "UNH")
 
 
-class Segment(NamedTuple):
-    """`number` counts from 1, with UNA: it is the line, in a file with one segment a line."""
+@dataclass(slots=True)
+class Segment:
+    """`number` counts from 1, with UNA: it is the line, in a file with one segment a line. Element 0 is the tag."""
 
     number: int
     tag: str
-    elements: list[list[str]]
+    elements: list[str]
 
     def value(self, element: int, component: int = 1) -> str:
         """Both count from 1, as in the standard's tables. What is left out is empty."""
-        parts = self.elements[element - 1] if element <= len(self.elements) else []
-        return parts[component - 1].strip() if component <= len(parts) else ""
+        try:
+            return self.elements[element].split(_COMPONENT)[component - 1].strip()
+        except IndexError:
+            return ""
 
 
 class Message(NamedTuple):
@@ -66,19 +70,16 @@ def _segments(file: str, text: str) -> Iterator[Segment]:
     if has_advice and len(text) < 9:
         raise _cut_short(file, None, "it ends within UNA")
     component, element, _, release, _, end = tuple(text[3:9] if has_advice else ":+.? '")
-    text = text if end == "\n" else text.replace("\n", "")
-    advice = text[:9] if has_advice else ""
-    text = text[len(advice) :]
-    if release != " ":
-        text = re.sub(f"{re.escape(release)}([ -~])", lambda found: chr(_HIDDEN + ord(found[1])), text)
-    restore = {_HIDDEN + code: code for code in range(128)}
-    *whole, rest = text.split(end)
+    text = (text if end == "\n" else text.replace("\n", ""))[9 * has_advice :]
+    # With the pattern in a group, every second piece is a released character.
+    pieces = re.split(f"{re.escape(release)}(.)", text) if release != " " else [text]
+    pieces[::2] = [p.replace(component, _COMPONENT).replace(element, _ELEMENT).replace(end, _END) for p in pieces[::2]]
+    *whole, rest = "".join(pieces).split(_END)
     for number, raw in enumerate(whole, 1 + has_advice):
-        elements = [part.split(component) for part in raw.strip().split(element)]
-        if not raw.isascii():
-            elements = [[value.translate(restore) for value in part] for part in elements]
-        if raw.strip() and not raw.lstrip().startswith("UNA"):
-            yield Segment(number, elements[0][0], elements[1:])
+        elements = raw.split(_ELEMENT)
+        tag = elements[0].strip()
+        if tag and not tag.startswith("UNA"):
+            yield Segment(number, tag, elements)
     if rest.strip(" \t\0"):
         raise _cut_short(file, None, "its last segment has no end")
 

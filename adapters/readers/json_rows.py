@@ -40,7 +40,7 @@ class JsonReader:
 
     def recognises(self, document: Document) -> bool:
         is_named_so = document.suffix in (".json", ".jsonl", ".ndjson") or "json" in (document.content_type or "")
-        return bool(_START.match(document.text)) or (is_named_so and document.text.lstrip()[:1] in ("{", "["))
+        return bool(_START.match(document.text)) or (is_named_so and "{" in document.text[:1000])
 
     def tables(self, document: Document) -> Iterator[Table]:
         _refuse_deep_nesting(document)
@@ -70,9 +70,9 @@ def _lists(document: Document, problems: list[Problem]) -> list[tuple[str | None
         return [(None, _lines(document.name, lines, problems))]
     if isinstance(whole, list):
         return [(None, enumerate(whole, 1))]
-    keys = [key for key in whole if plain(key) in _LISTS]
+    keys = [key for key in whole if plain(key) in _LISTS] if isinstance(whole, dict) else []
     if not keys:
-        if not any(isinstance(value, str) for value in whole.values()):
+        if not isinstance(whole, dict) or not any(isinstance(value, str) for value in whole.values()):
             raise refusal(document.name, 'the JSON should be a list of rows, or an object with "tasks" or "events"')
         return [(None, [(1, whole)])]
     if isinstance(whole, _Doubled):
@@ -85,8 +85,7 @@ def _lists(document: Document, problems: list[Problem]) -> list[tuple[str | None
 def _is_json_lines(lines: list[str]) -> bool:
     """Not a list that was cut short, whose last line may well be a whole object."""
     first, second, *_ = [*(line.strip() for line in lines[:100] if line.strip()), "", ""]
-    is_whole_row = first.startswith("{") and first.endswith("}")
-    return is_whole_row or (first.startswith("{") and "[" not in first and second.startswith("{"))
+    return (first.startswith("{") and first.endswith("}")) or ("[" not in first and second.startswith("{"))
 
 
 def _lines(file: str, lines: list[str], problems: list[Problem]) -> Iterator[tuple[int, Any]]:

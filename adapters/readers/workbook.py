@@ -1,7 +1,7 @@
 """Workbooks: xlsx, xlsb, xls and ods.
 
 They are parsed in a process of their own. The parser allocates a sheet's whole rectangle at once, and aborts its
-process when it cannot, so one stray cell in a far corner would otherwise end the service.
+process when it cannot, so one stray cell or damaged length could otherwise end the service.
 """
 
 import io
@@ -30,7 +30,10 @@ class WorkbookReader:
     def tables(self, document: Document) -> Iterator[Table]:
         if document.data.startswith(_ZIP):
             _refuse_unless_it_unpacks(document)
-        for line in _parse_apart(document):
+        sheets = _parse_apart(document)
+        if not sheets:
+            raise refusal(document.name, "the workbook is empty: even with no rows, it needs its header")
+        for line in sheets:
             sheet = json.loads(line)
             notes = [Problem("warning", document.name, row, None, note) for row, note in sheet["notes"]]
             yield Table(sheet["rows"], notes, f"sheet {sheet['name']}")
@@ -61,7 +64,7 @@ def _parse_apart(document: Document) -> list[bytes]:
     if run.returncode == 0:
         return run.stdout.splitlines()
     said = run.stderr.decode(errors="replace").strip()
-    if "memory" in said.lower():
+    if "memory" in said.lower() or "Cell limit" in said:
         cure = "delete any stray cells far below or beside the table, or save it as CSV"
         raise refusal(document.name, f"the workbook is damaged, or a sheet is too large to read: {cure}")
     if "password" in said.lower():

@@ -21,7 +21,8 @@ def main() -> None:
     _limit_memory()
     data = sys.stdin.buffer.read()
     for sheet in _sheets(data):
-        print(json.dumps(sheet))
+        if sheet["rows"]:
+            print(json.dumps(sheet))
 
 
 def _limit_memory() -> None:
@@ -74,7 +75,7 @@ def _as_text(value: object, formats: CellFormats, row: int, column: int) -> str:
         return f"{value:.0f}".zfill(shown.count("0")) if value % 1 == 0 else f"{value:.15g}"
     if isinstance(value, datetime):
         # A spreadsheet keeps a time as a fraction of a day, which can fall a hair short of the second.
-        return (value + timedelta(milliseconds=500)).isoformat(" ", "seconds")
+        return (value + timedelta(milliseconds=500) if value.microsecond else value).isoformat(" ", "seconds")
     if isinstance(value, date) and formats.get((row, column)) == "time":
         return f"{value} 00:00:00"
     return str(value)

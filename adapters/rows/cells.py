@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from operator import mul
 
 from adapters import limits
 from adapters.problems import quoted
@@ -11,17 +12,21 @@ class BadCell(Exception):
     """A cell cannot be read. The message gives the cause, and the cure where there is one."""
 
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad"))
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad]")
 _NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat", "\\n"}
 _SPOILED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL)!|NAME\?)")
-_WHOLE = re.compile(r"\+?(\d{1,9})(?:[.,](0+))?", re.ASCII)
+_WHOLE = re.compile(r"\+?(\d{1,9})(?:[.,]0+)?", re.ASCII)
+_SCIENTIFIC = re.compile(r"[1-9]([.,][0-9]+)?[eE]\+?0?[0-9]")
 _GROUPED = re.compile(r"([1-9]\d{0,2})([ '\u2019.,])(\d{3})([.,]0{1,2})?", re.ASCII)
 _FEET = re.compile(
     r"(20|40|45)(?:[.,]0+)?[ -]*(?:(?:['\u2019\u2032`]|FT\.?|FEET|FOOT|VOET|FUSS)(?: ?[A-Z]{2})?|F|H[CQ]|PW| [A-Z]{2})?"
 )
 _SIZE_TYPE = re.compile(r"([24L])[0-9C-FL-P](?:[A-Z][0-9A-Z]|\d\d)")
 _CONTAINER = re.compile(r"[A-Z]{3}[UJZ][0-9]{7}")
+# In ISO 6346, a character is worth its place here: the letters skip the multiples of 11.
+_WORTH = "0123456789A-BCDEFGHIJK-LMNOPQRSTU-VWXYZ"
+_WEIGHTS = [2**place for place in range(10)]
 _CANCELLED = {"cancelled", "canceled", "cancel"}
 _STANDING = {
     "new",
@@ -41,10 +46,10 @@ _STANDING = {
 def tidy(cell: str) -> str:
     """Without the padding, invisible marks and wrapping that exports add."""
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
     cell = cell.strip()
     # ="00731" is how exports stop a spreadsheet from dropping the zeros.
-    return cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' and cell.count('"') == 2 else cell
+    return cell[2:-1] if '"' in cell and cell[:2] == '="' and cell[-1] == '"' and cell.count('"') == 2 else cell
 
 
 def is_blank(text: str) -> bool:
@@ -68,12 +73,10 @@ def wrong_check_digit(task: str) -> str | None:
     """A warning, if the id has the form of an ISO 6346 container number and cannot be one."""
     if not _CONTAINER.fullmatch(task):
         return None
-    from stdnum import iso6346  # Slow to import, and most files hold no container number.
-
-    right = iso6346.calc_check_digit(task[:-1])
-    return (
-        None if right == task[-1] else f"container {task} should end in the check digit {right}; it is taken as it is"
-    )
+    right = sum(map(mul, map(_WORTH.index, task[:10]), _WEIGHTS)) % 11 % 10
+    if task[10] == str(right):
+        return None
+    return f"container {task} should end in the check digit {right}; it is taken as it is"
 
 
 def read_count(text: str, most: int = limits.BOXES_A_ROW) -> int:
@@ -83,6 +86,8 @@ def read_count(text: str, most: int = limits.BOXES_A_ROW) -> int:
             raise BadCell(f"{quoted(text)} could be {count} or {count / 1000:g}: write it with no separator")
     elif whole := _WHOLE.fullmatch(unicodedata.normalize("NFKC", text)):
         count = int(whole[1])
+    elif _SCIENTIFIC.fullmatch(text) and (number := float(text.replace(",", "."))).is_integer():
+        count = int(number)
     else:
         raise BadCell(f"{quoted(text)} is not a whole number from 1 to {most:,}")
     if count == 0:

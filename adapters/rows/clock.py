@@ -1,14 +1,18 @@
 """From one file's dates and times to instants."""
 
 import math
+import re
 from collections.abc import Iterable
 from datetime import timedelta, tzinfo
+from functools import cache
 from typing import Literal, NamedTuple
 
 from adapters.problems import quoted
 from adapters.rows.cells import BadCell
 from adapters.rows.dates import DateOrder, OrderNeeded, order_proved_by, parse_time
-from models.times import Instant, iso
+from models.times import DAY, Instant, iso
+
+_DAY_AND_TIME = re.compile(r"([\d/.-]{8,10})[T ](\d\d?:?\d\d(?::?\d\d)?(?: [AP]M)?)(Z|[+-]\d\d:\d\d)?")
 
 
 class Sense(NamedTuple):
@@ -37,8 +41,20 @@ class Clock:
     """`texts` are all of the file's times: without a stated `order`, they must prove whether the day comes first."""
 
     def __init__(self, order: DateOrder | None, texts: Iterable[str]) -> None:
-        self._proofs = {} if order else {proof: text for text in texts if (proof := order_proved_by(text))}
+        # The day and the month are within the first few characters, and those recur.
+        samples = {} if order else {text[:10] if text[:1].isdigit() else text: text for text in texts}
+        self._proofs = {proof: text for text in samples.values() if (proof := order_proved_by(text))}
         self._order = order or (next(iter(self._proofs)) if len(self._proofs) == 1 else None)
+        self._day_start = cache(self._start_of_plain_day)
+        self._seconds = cache(_seconds_into_day)
+
+    def read_plain(self, text: str, zone: tzinfo) -> Instant | None:
+        """A quick `read`, for the usual time that needs no warning; else None. Days and times of day recur."""
+        if parts := _DAY_AND_TIME.fullmatch(text):
+            start, seconds = self._day_start(parts[1], parts[3], zone), self._seconds(parts[2])
+            if start is not None and seconds is not None:
+                return start + seconds
+        return None
 
     def read(self, text: str, sense: Sense, zone: tzinfo) -> Timed:
         try:
@@ -59,6 +75,14 @@ class Clock:
         what = "comes twice" if before < after else "is skipped"
         return Timed(at, f"{quoted(text)} {what} when the clocks change, and is read as {iso(at, zone)}", doubt)
 
+    def _start_of_plain_day(self, day: str, offset: str | None, zone: tzinfo) -> Instant | None:
+        try:
+            first, last = (self.read(f"{day} {time}{offset or ''}", EXACT, zone) for time in ("00:00", "23:59:59"))
+        except BadCell:
+            return None
+        is_plain = last.at - first.at == DAY - 1 and not (first.warning or last.warning or first.doubt)
+        return first.at if is_plain else None
+
     def _why_no_order(self, text: str) -> str:
         if self._proofs:
             day_first, month_first = quoted(self._proofs["dmy"]), quoted(self._proofs["mdy"])
@@ -67,3 +91,11 @@ class Clock:
             cause = "no date in the file shows whether the day or the month comes first"
         cure = 'write dates as 2027-03-15, or give a [[feeds]] entry date_order = "dmy" or "mdy"'
         return f"{quoted(text)} cannot be read, because {cause}: {cure}"
+
+
+def _seconds_into_day(time: str) -> int | None:
+    try:
+        moment = parse_time(f"2001-01-01 {time}", None).moment
+    except BadCell:
+        return None
+    return moment.hour * 3600 + moment.minute * 60 + moment.second if moment.day == 1 else None

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 from adapters.problems import Problem
 from adapters.readers.document import Row
 from adapters.rows.cells import BadCell, is_blank, tidy
-from adapters.rows.clock import Clock, Sense, Timed
+from adapters.rows.clock import Clock, Sense
 from adapters.rows.columns import TIMES, says_utc
 from adapters.rows.header import Header
 from models.times import Instant
@@ -24,31 +24,35 @@ class Cursor:
         self.number = 0
         self.is_bad = False
         self._file = file
+        self._written: dict[str, str] = {}
         self._texts: dict[str, str] = {}
         self._defaults = {column: str(value) for column, value in header.feed.defaults.items()}
         self._zones = {column: UTC if says_utc(header.heading(column)) else zone for column in TIMES}
         self._clock = Clock(header.feed.date_order, _times_in(rows, header))
-        self._known: dict[tuple[object, str], Any] = {}
+        self._known: dict[tuple[str, str | None], Any] = {}
         self._doubts: set[str] = set()
 
     def move_to(self, number: int, cells: Sequence[str]) -> None:
         self.number, self.is_bad = number, False
         width = len(cells)
-        self._texts = {column: tidy(cells[place]) for column, place in self.header.places.items() if place < width}
+        self._written = {column: tidy(cells[place]) for column, place in self.header.places.items() if place < width}
         for column, place in self.header.clock_places.items():
             if place < width and (clock := tidy(cells[place])):
-                day = self._texts.get(column, "").removesuffix(" 00:00:00")
-                self._texts[column] = f"{day} {clock}".strip()
+                day = self._written.get(column, "").removesuffix(" 00:00:00")
+                self._written[column] = f"{day} {clock}".strip()
+        self._texts = self._written
+        if self._defaults:
+            self._texts = self._defaults | {column: text for column, text in self._written.items() if text}
 
     def text(self, column: str) -> str:
-        return self._texts.get(column) or self._defaults.get(column, "")
+        return self._texts.get(column, "")
 
     def written(self, column: str) -> bool:
         """Whether the row itself, and not a default, fills the column."""
-        return bool(self._texts.get(column))
+        return bool(self._written.get(column))
 
     def has(self, column: str) -> bool:
-        return not is_blank(self.text(column))
+        return column in self._texts and not is_blank(self._texts[column])
 
     def read(self, column: str, reader: Callable[[str], Value]) -> Value | None:
         text = self.text(column)
@@ -62,19 +66,17 @@ class Cursor:
 
     def read_repeating(self, column: str, reader: Callable[[str], Value]) -> Value | None:
         """As `read`, for a column whose values recur: each is worked out once."""
-        key = (column, self.text(column))
+        key = (column, self._texts.get(column))
         value: Value | None = self._known.get(key)
         if value is None:
             value = self._known[key] = self.read(column, reader)
         return value
 
     def time(self, column: str, sense: Sense) -> Instant | None:
-        key = ((column, sense), self.text(column))
-        timed: Timed | None = self._known.get(key)
-        if timed is None:
-            timed = self._known[key] = self.read(
-                column, lambda text: self._clock.read(text, sense, self._zones[column])
-            )
+        zone = self._zones[column]
+        if at := self._clock.read_plain(self._texts.get(column, ""), zone):
+            return at
+        timed = self.read(column, lambda text: self._clock.read(text, sense, zone))
         if timed is None:
             return None
         if timed.warning:

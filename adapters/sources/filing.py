@@ -38,7 +38,8 @@ def _free_place(shelf: Path, name: str) -> Path:
         os.fsencode(part)[:most].decode(errors="ignore") for part, most in ((base.stem, 200), (base.suffix, 20))
     )
     place = shelf / f"{stem or 'file'}{suffix}"
-    while os.path.lexists(place) or os.path.lexists(f"{place}{_REASONS}"):
+    # Reasons with no file beside them are left from a crash, and may be overwritten; so no file may be named like them.
+    while os.path.lexists(place) or place.name.endswith(_REASONS):
         place = shelf / f"{stem}.{token_hex(4)}{suffix}"
     return place
 

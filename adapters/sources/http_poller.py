@@ -45,7 +45,7 @@ class HttpPoller:
         self._options, self._home = options, folder
         self._authorisation = {}
         if options.token_env:
-            self._authorisation["Authorization"] = f"Bearer {read_secret(options.token_env)}".encode()
+            self._authorisation[b"Authorization"] = f"Bearer {read_secret(options.token_env)}".encode()
         self._memory = folder / "sources" / f"http-{sha256(options.url.encode()).hexdigest()[:16]}.json"
         try:
             self._settled = _Version.model_validate_json(self._memory.read_bytes())
@@ -81,9 +81,8 @@ class HttpPoller:
 
     def _fetch(self) -> Delivery | None:
         url = self._options.url
-        headers = {
-            key: value.encode("latin-1") for key, value in self._settled.conditions.items()
-        } | self._authorisation
+        conditions = {key.encode(): value.encode("latin-1") for key, value in self._settled.conditions.items()}
+        headers = conditions | self._authorisation
         with reaching(url) as host, self._client.stream("GET", url, headers=headers, follow_redirects=True) as reply:
             if reply.status_code in (204, 304):
                 return None

@@ -1,0 +1,106 @@
+"""The site and the demand that the adapters' tests read."""
+
+import io
+import zipfile
+from datetime import datetime
+from pathlib import Path
+
+import xlsxwriter
+
+from adapters.intake import read_bytes
+from adapters.protocols import Batch
+from adapters.site_file import parse_site
+from models.demand import Task
+
+FEEDS = Path(__file__).parent / "feeds"
+SITE_TEXT = (FEEDS / "site.toml").read_text("utf-8")
+CLEAN = (FEEDS / "clean.csv").read_text("utf-8")
+HEADER = "task,origin,destination,boxes,size,release,due"
+ARRIVAL = 1_800_000_000
+
+
+def epoch(text):
+    """Winter time at the site, unless an offset is given."""
+    moment = datetime.fromisoformat(text)
+    return int((moment if moment.tzinfo else datetime.fromisoformat(f"{text}+01:00")).timestamp())
+
+
+CLEAN_TASKS = [
+    Task("A-101", "T1", "Duisburg", 12, 20, epoch("2027-03-15T06:00"), epoch("2027-03-15T21:30"), ARRIVAL),
+    Task("A-102", "T4", "Köln", 5, 40, epoch("2027-03-15T00:15"), epoch("2027-03-16T12:00"), ARRIVAL),
+    Task("00731", "T4", "Venlo", 1, 45, epoch("2027-03-15T13:05"), epoch("2027-04-02T08:00+02:00"), ARRIVAL),
+]
+
+
+def site_with(more=""):
+    return parse_site(f"{SITE_TEXT}\n{more}".encode(), "site.toml")
+
+
+SITE = site_with()
+
+
+def read(content, name="demand.csv", feed=None, **more):
+    """`feed` is the body of a `[[feeds]]` entry for this file."""
+    site = site_with(f'[[feeds]]\nmatch = "{name}"\n{feed}') if feed else SITE
+    return read_bytes(name, content.encode() if isinstance(content, str) else content, site, ARRIVAL, **more)
+
+
+def read_row(feed=None, **cells):
+    """A file of one good row, with these cells changed or added. None takes a column out."""
+    row = dict(zip(HEADER.split(","), CLEAN.splitlines()[1].split(","), strict=True)) | cells
+    row = {column: cell for column, cell in row.items() if cell is not None}
+    return read("\t".join(row) + "\n" + "\t".join(row.values()) + "\n", feed=feed)
+
+
+def news(reading):
+    return [entry.news for entry in reading.entries]
+
+
+def errors(reading):
+    return [(problem.row, problem.column) for problem in reading.problems if problem.level == "error"]
+
+
+def said(reading):
+    return "\n".join(problem.message for problem in reading.problems)
+
+
+def xlsx(*sheets, **options):
+    """Each sheet is a list of rows. A cell is a value, or a value and its number format."""
+    data = io.BytesIO()
+    with xlsxwriter.Workbook(data, {"in_memory": True, "default_date_format": "d-m-yyyy hh:mm"} | options) as workbook:
+        for rows in sheets:
+            sheet = workbook.add_worksheet()
+            for row, cells in rows.items() if isinstance(rows, dict) else enumerate(rows):
+                for column, cell in enumerate(cells):
+                    value, shown = cell if isinstance(cell, tuple) else (cell, None)
+                    sheet.write(row, column, value, shown and workbook.add_format({"num_format": shown}))
+    return data.getvalue()
+
+
+def ods(rows):
+    def cell(text):
+        if text[:5] == "2027-":
+            return f'<table:table-cell office:value-type="date" office:date-value="{text}{":00" * ("T" in text)}"/>'
+        return f'<table:table-cell office:value-type="string"><text:p>{text}</text:p></table:table-cell>'
+
+    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
+    spaces = " ".join(f'xmlns:{s}="urn:oasis:names:tc:opendocument:xmlns:{s}:1.0"' for s in ("office", "table", "text"))
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Demand">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return data.getvalue()
+
+
+def batch(sequence, moves=2, **changes):
+    step = f"2027-03-01T{sequence:02}:00:00+01:00"
+    move = {"step": step, "kind": "truck", "action": "drive", "resource": "truck-1", "vehicle": None}
+    move |= {"from": "T4", "to": "T10", "start": step, "end": step, "boxes": ["K#1", "K#2"]}
+    records = [{"id": f"{sequence}-{number}"} | move | changes for number in range(moves)]
+    return Batch(sequence, step, f"20270301T{sequence:02}00Z", records)

@@ -1,0 +1,57 @@
+import sys
+from datetime import datetime
+
+import pytest
+
+from adapters import limits
+from tests.adapters.samples import CLEAN, CLEAN_TASKS, HEADER, epoch, errors, news, ods, read, said, xlsx
+
+COLUMNS = HEADER.split(",")
+SIX, MIDNIGHT = datetime.fromisoformat("2027-03-15T06:00"), datetime.fromisoformat("2027-03-16")
+
+
+def row(task="A", due=MIDNIGHT):
+    return [task, "T1", "Venlo", 2, 20, SIX, due]
+
+
+def test_ods_reads_as_the_clean_file():
+    reading = read(ods(line.split(",") for line in CLEAN.splitlines()), "demand.ods")
+    assert (news(reading), reading.problems) == (CLEAN_TASKS, [])
+
+
+@pytest.mark.parametrize("date_1904", [False, True])
+def test_a_cells_format_tells_midnight_from_a_whole_day(date_1904):
+    reading = read(xlsx([COLUMNS, row("A"), row("B", (MIDNIGHT, "dd/mm/yyyy"))], date_1904=date_1904))
+    assert [task.due for task in news(reading)] == [epoch("2027-03-16T00:00"), epoch("2027-03-17T00:00")]
+    assert reading.problems == []
+
+
+def test_without_formats_a_bare_date_among_times_is_midnight_with_a_warning():
+    reading = read(ods(line.split(",") for line in CLEAN.replace("2027-03-16T12:00", "2027-03-16").splitlines()))
+    assert (news(reading)[1].due, [p.row for p in reading.problems]) == (epoch("2027-03-16T00:00"), [3])
+
+
+def test_a_number_is_the_id_that_the_sheet_shows_unless_its_digits_are_lost():
+    reading = read(xlsx([COLUMNS, row(731), row((731, "00000")), row(12345678901234567890)]))
+    assert ([task.id for task in news(reading)], errors(reading)) == (["731", "00731"], [(4, "task")])
+
+
+def test_the_first_sheet_with_the_header_is_read_and_a_second_is_reported():
+    reading = read(xlsx([["Notes"]], {4: ["", *COLUMNS], 6: ["", *row("A")]}, [COLUMNS, row("B")]))
+    assert [(entry.row, entry.news.id) for entry in reading.entries] == [(7, "A")]
+    assert "Sheet3" in said(reading)
+
+
+def test_an_empty_workbook_is_refused():
+    assert errors(read(xlsx([]))) == [(None, None)]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the memory limit needs Linux")
+def test_a_stray_cell_in_the_far_corner_is_a_problem_and_not_a_crash():
+    reading = read(xlsx({0: COLUMNS, 1_048_575: [None] * 16_383 + ["x"]}))
+    assert (errors(reading), "stray cells" in said(reading)) == ([(None, None)], True)
+
+
+def test_a_workbook_that_unpacks_to_too_much_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 5000)
+    assert "unpacks" in said(read(xlsx([COLUMNS, row()])))
