@@ -34,11 +34,14 @@ def audit(base: State, facts: Sequence[Fact], published: Sequence[Move], until: 
         for move in published
         if by_id.setdefault(move.id, move) != move
     ]
-    result = replay(base, facts, standing(by_id.values()))
+    moves = standing(by_id.values())
+    result = replay(base, facts, moves)
     violations += [Violation(refusal.rule, move.id, refusal.reason) for move, refusal in result.refused]
     violations += _wrong_revocations(base, facts, by_id)
     was_revised = any(move.revokes for move in published) or bool(result.state.events)
-    violations += _unfinished_work(result.state, until, was_revised)
+    violations += _uncleared_trains(result.state, until, was_revised)
+    if not was_revised:
+        violations += _broken_truck_jobs(result.state, moves)
     return Audit(violations, result.state)
 
 
@@ -47,8 +50,8 @@ def _wrong_revocations(base: State, facts: Sequence[Fact], by_id: dict[str, Move
     revoked: set[str] = set()
     for revocation in (move for move in by_id.values() if move.action == "revoke"):
         move = by_id.get(revocation.revokes or "")
-        if move is None or move.action == "revoke" or move.step > revocation.step:
-            yield Violation("revoke", revocation.id, f"no earlier move has the id {revocation.revokes}")
+        if move is None or move.action == "revoke":
+            yield Violation("revoke", revocation.id, f"no move has the id {revocation.revokes}")
         elif revocation.as_draft() != move.revocation():
             yield Violation("revoke", revocation.id, f"it is not a copy of {move.id}")
         elif move.id in revoked:
@@ -86,14 +89,24 @@ def _links(move: Move) -> list[str]:
     return links
 
 
-def _unfinished_work(state: State, until: Instant, was_revised: bool) -> Iterator[Violation]:
+def _uncleared_trains(state: State, until: Instant, was_revised: bool) -> Iterator[Violation]:
     for name, train in state.trains.items():
         if train.status is TrainStatus.OPEN and _should_be_cleared(state, train, until, was_revised):
             yield Violation("R8", name, "it was loaded, and neither left nor was unloaded and cancelled")
-    if not was_revised:
-        for name in state.site.truck:
-            if state.vehicles[name].cargo:
-                yield Violation("R10", name, "it was loaded, and the rest of its job was not committed")
+
+
+def _broken_truck_jobs(state: State, moves: Sequence[Move]) -> Iterator[Violation]:
+    """R10: the step that loads a truck commits the rest of its job."""
+    loaded_by: dict[str, Instant] = {}
+    for move in moves:
+        for box in move.boxes if move.carrier in state.site.truck else ():
+            if move.action == "load":
+                loaded_by[box] = move.step
+            elif loaded_by.get(box, move.step) != move.step:
+                yield Violation("R10", move.id, f"it is part of a truck job that another step began, with {box}")
+    for name in state.site.truck:
+        if loaded_by.keys() & state.vehicles[name].cargo:
+            yield Violation("R10", name, "it was loaded, and the rest of its job was not committed")
 
 
 def _should_be_cleared(state: State, train: Train, until: Instant, was_revised: bool) -> bool:

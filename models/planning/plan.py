@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.moves import Move
+from models.planning.merit import Merit
 from models.times import Instant
 
 Outcome = Literal["optimal", "stalled", "time_limit", "fallback"]
@@ -26,6 +27,7 @@ class Quality:
     columns: int = 0
     rows: int = 0
     """The size of the step's largest model."""
+    solver_reason: str = ""
     warnings: tuple[str, ...] = ()
     licence_failed: bool = False
     """Gurobi was wanted, its licence did not answer, and HiGHS planned instead."""
@@ -39,6 +41,7 @@ class Quality:
 class Plan:
     moves: tuple[Move, ...]
     """In order, over the whole horizon. The rules have accepted them."""
+    merit: Merit
     quality: Quality
 
 

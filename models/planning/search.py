@@ -10,6 +10,7 @@ from models.moves import Move, in_order
 from models.planning.merit import Merit, merit_of
 from models.planning.window import Window
 from models.solvers.session import Solvers
+from models.state import State
 
 Watch = Callable[[float, float], bool]
 """Is told the objective and bound several times a second, and answers True to end the search."""
@@ -20,6 +21,7 @@ _WATCH_SECONDS = 0.1
 class Candidate(NamedTuple):
     moves: tuple[Move, ...]
     merit: Merit
+    state: State
 
 
 class Search:
@@ -28,7 +30,7 @@ class Search:
         self.window = window
         self.solvers = solvers
         self.deadline = deadline
-        self.best = Candidate((), merit_of(window, (), window.state))
+        self.best = Candidate((), merit_of(window, (), window.state), window.state)
         self.refusals: list[str] = []
         self.last_gain = time.monotonic()
         self._bounds: list[Callable[[], float]] = []
@@ -70,7 +72,7 @@ class Search:
         except rules.Refusal as refusal:
             self.refusals.append(str(refusal))
             return None
-        return Candidate(ordered, merit_of(self.window, ordered, state))
+        return Candidate(ordered, merit_of(self.window, ordered, state), state)
 
     def offer(self, moves: Iterable[Move], margin: float = 0) -> bool:
         """Keep the moves if they beat the best plan. A gain in tie-breaks alone must exceed `margin`."""

@@ -202,9 +202,10 @@ def _require_no_disruption(state: State, move: Move, boxes: list[Box]) -> None:
 def _require_its_period(state: State, move: Move, boxes: list[Box]) -> None:
     if move.start < move.step:
         raise Refusal("R10", "it starts before the period of its step")
-    if move.start >= move.step + state.site.planning.commit_seconds:
+    period_end = move.step + state.site.planning.commit_seconds
+    if move.start >= period_end:
         truck = state.vehicles[str(move.carrier)] if move.carrier in state.site.truck else None
-        if not (truck and truck.cargo and truck.last_step == move.step):
+        if not (truck and truck.cargo and truck.last_step < period_end):
             raise Refusal("R10", "it starts after the period of its step, and ends no truck job begun in it")
     for box in boxes:
         if box.known > move.step:

@@ -1,0 +1,235 @@
+"""The dispatcher's decisions. `run`, `simulate` and `study` all call these, and differ in their clock and adapters.
+
+Each decision is one transaction, and the ledger in memory moves on only after it is stored.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import structlog
+
+from adapters.problems import InputRefused, Problem
+from adapters.reading import Reading
+from dispatcher.planner import Planner, window_of
+from dispatcher.replanning import boxes_on_trucks, revise, unchanged_aside
+from dispatcher.store import Store
+from dispatcher.store.batches import BatchRecord
+from dispatcher.store.feeds import Waiting
+from dispatcher.targets import with_known_targets
+from models.demand import Task
+from models.events import Event
+from models.ledger import Ledger
+from models.moves import Move, in_order
+from models.news import Fact
+from models.planning.plan import Plan, split_at
+from models.repair import Repair, conflicts_of, repair
+from models.site import Site
+from models.times import DAY, Instant
+
+BURST_SECONDS = 15
+"""News that comes this soon after other news shares its replan."""
+REPORT_SECONDS = DAY
+"""For at least this long after its start, a move can be reported as failed or late."""
+
+log = structlog.get_logger()
+
+
+class Period(NamedTuple):
+    start: Instant
+    end: Instant
+
+
+class Engine:
+    """Any thread may call `receive` and `request_replan`, or read `ledger`. One thread calls the rest."""
+
+    def __init__(self, store: Store, site: Site, planner: Planner) -> None:
+        """`site` is for a new store. One that has a history keeps its own until `change_site`."""
+        if store.is_new:
+            store.begin(site)
+        self.store = store
+        self.planner = planner
+        self.ledger = store.ledger()
+        self._solver: str | None = None
+
+    @property
+    def covered_until(self) -> Instant | None:
+        """The end of the last committed period."""
+        last = self.store.batches.last("step")
+        return last.period_end if last else None
+
+    def arrival_at(self, now: Instant) -> Instant:
+        """When a file that comes now has arrived: never before an earlier one, whatever the clock did."""
+        return max(now, self.store.feeds.last_arrival())
+
+    def receive(self, reading: Reading, source: str, arrived: Instant) -> Reading:
+        """Store a file's good rows, and return what was taken and what was not. They act once they are taken in."""
+        reading = with_known_targets(reading, self.store, self.ledger)
+        self.store.feeds.add(reading, source, arrived)
+        return reading
+
+    def request_replan(self, now: Instant) -> None:
+        with self.store.database.transaction():
+            if self.store.setting("replan_at") is None:
+                self.store.set("replan_at", now + BURST_SECONDS)
+
+    def next_attention(self) -> Instant | None:
+        """When `attend` next has something to do."""
+        due = (self.store.feeds.next_announcement(), self.store.setting("replan_at"), self.store.setting("mend_at"))
+        return min((at for at in due if at is not None), default=None)
+
+    def attend(self, now: Instant, start: Instant, seconds: float) -> list[BatchRecord]:
+        """Between steps: take in the news, and plan again if that is called for. New moves begin from `start`."""
+        batches = [self.take_in(now)]
+        replan_at = self.store.setting("replan_at")
+        may_revoke = replan_at is not None and replan_at <= now
+        if may_revoke or self.store.setting("mend_at") is not None:
+            batches.append(self._replan(now, start, seconds, may_revoke))
+        return [batch for batch in batches if batch]
+
+    def take_in(self, now: Instant) -> BatchRecord | None:
+        """Learn the rows announced by now, and revoke the moves that they make impossible."""
+        taken, overridden = _last_word_on_each(self.store.feeds.waiting(now))
+        if not taken:
+            return None
+        now = max(now, self.store.feeds.last_known())
+        facts = [Fact(now, row.news) for row in taken]
+        ledger = self.ledger.waking(self.store.dormant(row.news.id for row in taken if isinstance(row.news, Task)))
+        are_all_new = all(map(ledger.is_new_task, facts))
+        if are_all_new:
+            ledger, notes = ledger.with_new_tasks(facts)
+            result = Repair(ledger, [], notes)
+        else:
+            result = repair(ledger, facts, now)
+        number_of = {id(fact): row.number for fact, row in zip(facts, taken, strict=True)}
+        with self.store.database.transaction():
+            self.store.feeds.mark_known(taken, overridden, now)
+            warnings = [self.store.feeds.note(number_of[id(fact)], note) for fact, note in result.notes]
+            batch = self._store_revocations(result, now)
+            if batch or any(isinstance(row.news, Event) for row in taken):
+                self.store.set("mend_at", now)
+            if ledger.site.planning.replan:
+                self.request_replan(now)
+        self.ledger = result.ledger
+        for warning in warnings:
+            log.warning("row not fully applied", problem=str(warning))
+        if batch:
+            log.warning("moves revoked", at=ledger.site.iso(now), revoked=batch.revoked)
+        return batch
+
+    def take_step(self, period: Period, now: Instant, seconds: float) -> BatchRecord:
+        return self.commit_step(period, self.plan_step(period, seconds), now)
+
+    def plan_step(self, period: Period, seconds: float) -> Plan:
+        return self.planner.plan(window_of(self.ledger, *period), seconds)
+
+    def commit_step(self, period: Period, plan: Plan, now: Instant) -> BatchRecord:
+        """`plan` is from `plan_step`, with nothing taken in since."""
+        moves, draft = split_at(plan.moves, period.end, boxes_on_trucks(self.ledger.state))
+        moves = self.store.batches.numbered([move._replace(step=period.start) for move in moves])
+        ledger = replace(self.ledger.followed_by(moves), draft=tuple(draft))
+        with self.store.database.transaction():
+            batch = self.store.batches.add("step", *period, now, moves, plan.quality)
+            self.store.save_draft(draft)
+            self.store.set("mend_at", None)
+            if now >= period.start:
+                self.store.set("replan_at", None)
+            # A stored report must still find its move in the ledger when it is taken in.
+            if now - ledger.since > 2 * REPORT_SECONDS and not self.store.feeds.has_waiting_report():
+                ledger, dormant = ledger.settled(now - REPORT_SECONDS)
+                self.store.save_settled(ledger, dormant)
+        self.ledger = ledger
+        self._log_commit("step committed", batch, moves, plan)
+        return batch
+
+    def change_site(self, site: Site, now: Instant, file: str) -> None:
+        """Raises `InputRefused`, and changes nothing, if the site conflicts with what is committed."""
+        if site.model_dump() == self.ledger.site.model_dump():
+            return
+        now = max(now, self.store.feeds.last_known())
+        if conflicts := conflicts_of(site, self.ledger, now):
+            raise InputRefused(Problem("error", file, None, None, conflict) for conflict in conflicts)
+        ledger = repair(self.ledger, [Fact(now, site)], now).ledger
+        self.store.feeds.add_site(site, now)
+        self.ledger = ledger
+
+    def _store_revocations(self, result: Repair, now: Instant) -> BatchRecord | None:
+        if not result.revoked:
+            return None
+        revocations = self.store.batches.numbered([move.revocation()._replace(step=now) for move in result.revoked])
+        self.store.save_draft(result.ledger.draft)
+        return self.store.batches.add("revocation", now, self.covered_until or now, now, revocations)
+
+    def _replan(self, now: Instant, start: Instant, seconds: float, may_revoke: bool) -> BatchRecord | None:
+        last, start = self.store.batches.last("step"), max(start, self.store.feeds.last_known())
+        if last is None or start >= last.period_end:
+            self._forget_requests(may_revoke)
+            return None
+        revision = revise(self.ledger, self.planner, start, last.period_end, seconds, may_revoke=may_revoke)
+        added, draft = split_at(revision.plan.moves, last.period_end, boxes_on_trucks(revision.ledger.state))
+        # If the next period is already published, what falls in it belongs to that period's step.
+        aboard = boxes_on_trucks(revision.ledger.state)
+        in_next_period = set(split_at(added, last.step, aboard)[1]) if start < last.step else set()
+        ledger, revoked, added = unchanged_aside(revision, added)
+        moves = [move.revocation()._replace(step=start) for move in revoked]
+        moves += [move._replace(step=last.step if move in in_next_period else start) for move in added]
+        moves = self.store.batches.numbered(moves)
+        ledger = _checked(replace(ledger, draft=tuple(draft)), moves[len(revoked) :], self.ledger.moves)
+        with self.store.database.transaction():
+            quality = revision.plan.quality
+            batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None
+            self.store.save_draft(draft)
+            self._forget_requests(may_revoke)
+        self.ledger = ledger
+        if batch:
+            self._log_commit("replan committed", batch, moves, revision.plan)
+        return batch
+
+    def _forget_requests(self, replan_too: bool) -> None:
+        with self.store.database.transaction():
+            self.store.set("mend_at", None)
+            if replan_too:
+                self.store.set("replan_at", None)
+
+    def _log_commit(self, event: str, batch: BatchRecord, moves: Sequence[Move], plan: Plan) -> None:
+        quality, state = plan.quality, self.ledger.state
+        if quality.solver != self._solver:
+            self._solver = quality.solver
+            log.info("solver chosen", solver=quality.solver, reason=quality.solver_reason)
+        for warning in quality.warnings:
+            log.warning("planning warning", warning=warning)
+        departures = [move for move in moves if move.action == "depart"]
+        log.info(
+            event,
+            period=state.site.iso(batch.step),
+            moves=batch.moves,
+            revoked=batch.revoked,
+            teu=sum(state.trains[move.resource].teu for move in departures),
+            trains=len(departures),
+            gap=round(quality.gap, 4),
+            seconds=round(quality.seconds, 1),
+            solver=quality.solver,
+            outcome=quality.outcome,
+        )
+
+
+def _last_word_on_each(rows: list[Waiting]) -> tuple[list[Waiting], list[Waiting]]:
+    """The rows that stand, and those that a later row of the same task overrides. A cancellation overrides none."""
+    last = {row.news.id: row.number for row in rows if isinstance(row.news, Task) and not row.news.cancelled}
+    position = {row.number: index for index, row in enumerate(rows)}
+    taken: list[Waiting] = []
+    overridden: list[Waiting] = []
+    for index, row in enumerate(rows):
+        is_overridden = isinstance(row.news, Task) and row.news.id in last and index < position[last[row.news.id]]
+        (overridden if is_overridden else taken).append(row)
+    return taken, overridden
+
+
+def _checked(ledger: Ledger, added: Sequence[Move], committed_before: Sequence[Move]) -> Ledger:
+    """The ledger with moves that fall among its own, replayed as a restart would. Raises `Refusal` if one fails."""
+    kept = {move.id for move in ledger.moves}
+    moves = in_order([*(move for move in committed_before if move.id in kept), *added])
+    result = ledger.replayed(moves)
+    if result.refused:
+        raise result.refused[0][1]
+    return replace(ledger, moves=tuple(moves), state=result.state)

@@ -1,0 +1,5 @@
+"""The packaged sites and demand."""
+
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parent

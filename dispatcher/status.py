@@ -1,0 +1,82 @@
+"""How the port stands at one moment: what `status`, the API, the metrics and the board all show."""
+
+from collections import Counter
+
+from pydantic import BaseModel, Field
+
+from dispatcher.store import Store
+from dispatcher.summary import step_record
+from models.ledger import Ledger
+from models.state import Stage, TrainStatus
+from models.times import Instant
+
+
+class StepStatus(BaseModel):
+    step: str
+    horizon_end: str
+    solver: str
+    method: str
+    outcome: str
+    seconds: float
+    objective: float
+    bound: float
+    gap: float
+    moves: int
+
+
+class TaskAtRisk(BaseModel):
+    task: str
+    destination: str
+    due: str
+    boxes: list[str]
+    teu: int
+
+
+class Status(BaseModel):
+    site: str
+    timezone: str
+    now: str
+    covered_until: str | None = Field(description="The end of the committed plan, and so the next step.")
+    demand_teu: int
+    delivered_teu: int
+    waiting_teu: int = Field(description="In the port or still to be released, and not overdue.")
+    at_risk_teu: int = Field(description="Of those, due within the last plan's horizon and on no train in it.")
+    stranded_teu: int
+    trains: int = Field(description="That have left.")
+    last_step: StepStatus | None
+    at_risk: list[TaskAtRisk] = Field(description="Soonest due first.")
+
+
+def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
+    state, site, last = ledger.state, ledger.site, store.batches.last("step")
+    # The ledger's state is ahead of the clock: these trains are committed, and have not left yet.
+    to_leave = [t for t in state.trains.values() if t.status is TrainStatus.DEPARTED and t.departure.departs > now]
+    leaving: Counter[bool] = Counter()
+    for train in to_leave:
+        for box in map(state.boxes.__getitem__, train.cargo):
+            leaving[state.task_of(box).due >= train.departure.departs] += box.teu
+    drafted = {box for move in ledger.draft if move.action == "depart" for box in move.boxes}
+    horizon_end = last.quality.horizon_end if last and last.quality else now
+    waiting, at_risk = leaving[True], []
+    for task, names, _ in sorted(state.visits.values(), key=lambda visit: visit.task.due):
+        if task.cancelled or task.due <= now:
+            continue
+        here = [name for name in names if state.boxes[name].stage is not Stage.GONE]
+        waiting += state.teu(here)
+        if task.due <= horizon_end and (unplanned := [name for name in here if name not in drafted]):
+            due, teu = site.iso(task.due), state.teu(unplanned)
+            at_risk.append(TaskAtRisk(task=task.id, destination=task.destination, due=due, boxes=unplanned, teu=teu))
+    return Status(
+        site=site.name,
+        timezone=site.timezone,
+        now=site.iso(now),
+        covered_until=site.iso(last.period_end) if last else None,
+        demand_teu=state.totals.demand_teu,
+        delivered_teu=state.totals.delivered_teu - leaving[True],
+        waiting_teu=waiting,
+        at_risk_teu=sum(task.teu for task in at_risk),
+        stranded_teu=state.stranded_teu(now) - leaving[False],
+        trains=state.totals.trains - len(to_leave),
+        last_step=StepStatus(**step_record(last, site)) if last else None,
+        at_risk=at_risk,
+    )

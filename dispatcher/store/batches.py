@@ -1,0 +1,107 @@
+"""What was committed: batches of moves, in the order in which publishers send them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC
+from typing import Any, Literal, NamedTuple
+
+from dispatcher.store.database import Database
+from dispatcher.store.encoding import MOVE_COLUMNS, decode, encode, move_from_row, move_row
+from models.moves import Move
+from models.planning.plan import Quality
+from models.times import DAWN, Instant, local
+
+BatchKind = Literal["step", "revocation", "replan"]
+
+
+class BatchRecord(NamedTuple):
+    """`period_end` is how far the committed plan reaches with it; `committed` is on the dispatcher's clock."""
+
+    sequence: int
+    kind: BatchKind
+    name: str
+    step: Instant
+    period_end: Instant
+    committed: Instant
+    moves: int
+    revoked: int
+    quality: Quality | None
+
+
+class Batches:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def numbered(self, moves: Sequence[Move]) -> list[Move]:
+        """The moves, which have their `step`, with ids that were never used."""
+        query = "SELECT count(*) FROM moves WHERE id BETWEEN ? AND ?"
+        stamps = {step: _stamp(step).replace("00Z", "Z") for step in {move.step for move in moves}}
+        used = Counter({step: self._database.value(query, f"{s}-", f"{s}.") for step, s in stamps.items()})
+        result = []
+        for move in moves:
+            used[move.step] += 1
+            result.append(move._replace(id=f"{stamps[move.step]}-{used[move.step]:04}"))
+        return result
+
+    def add(
+        self,
+        kind: BatchKind,
+        step: Instant,
+        period_end: Instant,
+        now: Instant,
+        moves: Sequence[Move],
+        quality: Quality | None = None,
+    ) -> BatchRecord:
+        revoked = [(move.revokes,) for move in moves if move.revokes]
+        with self._database.transaction():
+            last = self.last()
+            sequence = last.sequence + 1 if last else 1
+            # A repair can come after the next period was published, and its name must still sort after that one's.
+            stamp = max(_stamp(step), last.name.partition("-")[0] if last else "")
+            counts = len(moves) - len(revoked), len(revoked)
+            record = BatchRecord(sequence, kind, f"{stamp}-{sequence:08}", step, period_end, now, *counts, quality)
+            self._database.run(
+                "INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", *record[:-1], quality and encode(quality)
+            )
+            self._database.run_many(
+                f"INSERT INTO moves (batch, is_standing, {MOVE_COLUMNS}) VALUES (?, ?{', ?' * len(Move._fields)})",
+                [(sequence, move.revokes is None, *move_row(move)) for move in moves],
+            )
+            self._database.run_many("UPDATE moves SET is_standing = 0 WHERE id = ?", revoked)
+        return record
+
+    def last(self, kind: BatchKind | None = None) -> BatchRecord | None:
+        query = "SELECT * FROM batches WHERE kind = coalesce(?, kind) ORDER BY sequence DESC LIMIT 1"
+        return next(map(_record, self._database.rows(query, kind)), None)
+
+    def after(self, sequence: int, limit: int = -1) -> list[BatchRecord]:
+        query = "SELECT * FROM batches WHERE sequence > ? ORDER BY sequence LIMIT ?"
+        return [_record(row) for row in self._database.rows(query, sequence, limit)]
+
+    def moves_of(self, batch: BatchRecord) -> list[Move]:
+        return self.moves_where("batch = ? ORDER BY number", batch.sequence)
+
+    def standing(self, since: Instant = DAWN) -> list[Move]:
+        return self.moves_where("is_standing AND starts >= ? ORDER BY starts, ends, number", since)
+
+    def published(self, since: Instant = DAWN) -> list[Move]:
+        """Revoked moves and their revocations too."""
+        return self.moves_where("starts >= ? ORDER BY number", since)
+
+    def move(self, name: str) -> Move | None:
+        return next(iter(self.moves_where("id = ?", name)), None)
+
+    def moves_where(self, clause: str, *values: object) -> list[Move]:
+        """`clause` is SQL of our own: users' text goes in `values`."""
+        return [
+            move_from_row(row)
+            for row in self._database.rows(f"SELECT {MOVE_COLUMNS} FROM moves WHERE {clause}", *values)
+        ]
+
+
+def _record(row: Any) -> BatchRecord:
+    return BatchRecord._make((*row[:-1], row[-1] and decode(Quality, row[-1])))
+
+
+def _stamp(at: Instant) -> str:
+    return local(at, UTC).strftime("%Y%m%dT%H%M%SZ")

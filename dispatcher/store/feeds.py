@@ -1,0 +1,114 @@
+"""The files that came in, their problems, and the facts they brought."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from adapters.problems import Problem
+from adapters.reading import Reading
+from dispatcher.store.database import Database
+from dispatcher.store.encoding import decode_news, encode, kind_of
+from models.news import Fact, News
+from models.site import Site
+from models.times import Instant
+
+
+class Waiting(NamedTuple):
+    """A stored row that the dispatcher has not taken in yet."""
+
+    number: int
+    news: News
+
+
+class FileRecord(NamedTuple):
+    number: int
+    name: str
+    source: str
+    arrived: Instant
+    taken: int
+    rejected: int
+
+
+class Feeds:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, reading: Reading, source: str, arrived: Instant) -> None:
+        rejected = len({problem.row for problem in reading.problems if problem.level == "error"})
+        with self._database.transaction():
+            file = self._database.run(
+                "INSERT INTO files (name, source, arrived, taken, rejected) VALUES (?, ?, ?, ?, ?)",
+                *(_storable(reading.file), source, arrived, len(reading.entries), rejected),
+            )
+            self._database.run_many(
+                "INSERT INTO facts (kind, name, announced, file, row, body) VALUES (?, ?, ?, ?, ?, ?)",
+                [(kind_of(news), news.id, news.announced, file, row, encode(news)) for row, news in reading.entries],
+            )
+            self._database.run_many(
+                "INSERT INTO problems VALUES (?, ?, ?, ?, ?)",
+                [
+                    (file, p.level, p.row, p.column and _storable(p.column), _storable(p.message))
+                    for p in reading.problems
+                ],
+            )
+
+    def add_site(self, site: Site, known: Instant) -> None:
+        with self._database.transaction():
+            statement = "INSERT INTO facts (kind, name, announced, body) VALUES ('site', ?, ?, ?)"
+            self.mark_known([Waiting(self._database.run(statement, site.name, known, encode(site)), site)], [], known)
+
+    def next_announcement(self) -> Instant | None:
+        at: Instant | None = self._database.value("SELECT min(announced) FROM facts WHERE known IS NULL")
+        return at
+
+    def waiting(self, announced_by: Instant) -> list[Waiting]:
+        """In the order in which they override each other."""
+        query = "SELECT id, kind, body FROM facts WHERE known IS NULL AND announced <= ? ORDER BY announced, id"
+        return [Waiting(n, decode_news(kind, body)) for n, kind, body in self._database.rows(query, announced_by)]
+
+    def has_waiting_report(self) -> bool:
+        """Whether an event about a move is still to be taken in."""
+        query = "SELECT 1 FROM facts WHERE known IS NULL AND kind = 'event' AND json_extract(body, '$.kind') GLOB ?"
+        return bool(self._database.value(query, "move_*"))
+
+    def mark_known(self, taken: Sequence[Waiting], overridden: Sequence[Waiting], known: Instant) -> None:
+        """Rows that a later one overrode before they could matter are kept, but never replayed."""
+        last: int = self._database.value("SELECT coalesce(max(turn), 0) FROM facts")
+        marks: list[tuple[object, ...]] = [(known, last + n, row.number) for n, row in enumerate(taken, 1)]
+        marks += [(known, None, row.number) for row in overridden]
+        self._database.run_many("UPDATE facts SET known = ?, turn = ? WHERE id = ?", marks)
+
+    def note(self, fact_number: int, message: str) -> Problem:
+        """Record a warning about a stored row."""
+        query = "SELECT file, files.name, row FROM facts JOIN files ON files.id = file WHERE facts.id = ?"
+        ((file, name, row),) = self._database.rows(query, fact_number)
+        self._database.run("INSERT INTO problems VALUES (?, 'warning', ?, NULL, ?)", file, row, message)
+        return Problem("warning", name, row, None, message)
+
+    def facts(self, since: Instant) -> list[Fact]:
+        query = "SELECT known, kind, body FROM facts WHERE known >= ? AND turn IS NOT NULL ORDER BY turn"
+        return [Fact(known, decode_news(kind, body)) for known, kind, body in self._database.rows(query, since)]
+
+    def last_known(self) -> Instant:
+        at: Instant = self._database.value("SELECT coalesce(max(known), 0) FROM facts")
+        return at
+
+    def last_arrival(self) -> Instant:
+        at: Instant = self._database.value("SELECT arrived FROM files ORDER BY id DESC LIMIT 1") or 0
+        return at
+
+    def names_task(self, task: str) -> bool:
+        return bool(self._database.value("SELECT 1 FROM facts WHERE kind = 'task' AND name = ? LIMIT 1", task))
+
+    def files(self, limit: int) -> list[FileRecord]:
+        """The latest first."""
+        return [FileRecord(*row) for row in self._database.rows("SELECT * FROM files ORDER BY id DESC LIMIT ?", limit)]
+
+    def problems(self, file: FileRecord, limit: int) -> list[Problem]:
+        query = "SELECT level, row, field, message FROM problems WHERE file = ? ORDER BY rowid LIMIT ?"
+        rows = self._database.rows(query, file.number, limit)
+        return [Problem(level, file.name, row, column, message) for level, row, column, message in rows]
+
+
+def _storable(text: str) -> str:
+    """A file's name, and so a message about it, may hold bytes that are not UTF-8."""
+    return text.encode(errors="replace").decode()

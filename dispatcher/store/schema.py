@@ -1,0 +1,45 @@
+"""The tables of `state.db`. A released migration is never edited: a change appends a new one.
+
+A fact is `known` once the dispatcher has taken it in, and `turn` is its place in the replay.
+"""
+
+APPLICATION_ID = 0x49545444  # "ITTD"
+
+MIGRATIONS = (
+    """
+    CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE files (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, source TEXT NOT NULL, arrived INTEGER NOT NULL,
+        taken INTEGER NOT NULL, rejected INTEGER NOT NULL
+    );
+    CREATE TABLE problems (
+        file INTEGER NOT NULL REFERENCES files ON DELETE CASCADE, level TEXT NOT NULL, row INTEGER, field TEXT,
+        message TEXT NOT NULL
+    );
+    CREATE INDEX problems_by_file ON problems (file);
+    CREATE TABLE facts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, name TEXT NOT NULL, announced INTEGER NOT NULL,
+        known INTEGER, turn INTEGER UNIQUE, file INTEGER, row INTEGER, body TEXT NOT NULL
+    );
+    CREATE INDEX facts_by_time ON facts (known, announced);
+    CREATE INDEX facts_by_name ON facts (kind, name);
+    CREATE TABLE batches (
+        sequence INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, name TEXT NOT NULL, step INTEGER NOT NULL,
+        period_end INTEGER NOT NULL, committed INTEGER NOT NULL, moves INTEGER NOT NULL, revoked INTEGER NOT NULL,
+        quality TEXT
+    );
+    CREATE TABLE moves (
+        number INTEGER PRIMARY KEY AUTOINCREMENT, batch INTEGER NOT NULL, is_standing INTEGER NOT NULL,
+        kind TEXT NOT NULL, action TEXT NOT NULL, resource TEXT NOT NULL, vehicle TEXT, source TEXT NOT NULL,
+        target TEXT NOT NULL, starts INTEGER NOT NULL, ends INTEGER NOT NULL, boxes TEXT NOT NULL,
+        id TEXT NOT NULL UNIQUE, step INTEGER NOT NULL, revokes TEXT
+    );
+    CREATE INDEX moves_by_batch ON moves (batch);
+    CREATE INDEX moves_by_time ON moves (starts);
+    CREATE TABLE snapshots (name TEXT PRIMARY KEY, since INTEGER NOT NULL, body TEXT NOT NULL);
+    CREATE TABLE dormant (task TEXT PRIMARY KEY, since INTEGER NOT NULL, body TEXT NOT NULL);
+    CREATE TABLE cursors (publisher TEXT PRIMARY KEY, sequence INTEGER NOT NULL)
+    """,
+)
+
+FORMAT = len(MIGRATIONS)

@@ -1,0 +1,72 @@
+"""One window in, one checked plan out, within the time limit."""
+
+import time
+
+from models.planning.auto import search_by_flow
+from models.planning.bound import Bound
+from models.planning.fallback import fall_back
+from models.planning.plan import Outcome, Plan, Quality
+from models.planning.scheduling.problem import Problem
+from models.planning.search import Search, Watch
+from models.planning.window import Window
+from models.solvers.session import Solvers, SolverSettings
+
+
+def plan(window: Window, seconds: float, settings: SolverSettings, watch: Watch | None = None) -> Plan:
+    began, method = time.monotonic(), window.site.planning.method
+    with Solvers(settings) as solvers:
+        search = Search(window, solvers, began + seconds, watch)
+        bound = Bound(window, solvers, seconds)
+        search.follow(lambda: bound.value)
+        has_solved = _search_exactly(search, bound) if method == "exact" else _search(search, bound)
+        outcome, best, proven = _outcome(search, has_solved), search.best, search.bound
+    warnings = [*solvers.warnings, *(f"The rules refused a plan: {why}" for why in dict.fromkeys(search.refusals))]
+    quality = Quality(
+        horizon_end=window.horizon_end,
+        solver=solvers.name,
+        method=method,
+        outcome=outcome,
+        seconds=round(time.monotonic() - began, 3),
+        objective=best.merit.worth,
+        bound=round(proven, 6),
+        columns=solvers.columns,
+        rows=solvers.rows,
+        solver_reason=solvers.reason,
+        warnings=tuple(warnings),
+        licence_failed=solvers.licence_failed,
+    )
+    return Plan(best.moves, best.merit, quality)
+
+
+def _search(search: Search, bound: Bound) -> bool:
+    if _keep_draft(search) and search.meets_bound:
+        return True
+    problem = Problem(search.window)
+    return search_by_flow(search, problem, fall_back(search, problem), bound)
+
+
+def _search_exactly(search: Search, bound: Bound) -> bool:
+    from models.planning.timespace import search_exactly
+
+    _keep_draft(search)
+    fall_back(search, Problem(search.window))
+    if not search.meets_bound:
+        bound.start()
+    return search_exactly(search)
+
+
+def _keep_draft(search: Search) -> bool:
+    """Whether the last step's draft still holds, and finishes every train that is open."""
+    window = search.window
+    if all(move.start >= window.start for move in window.draft):
+        search.offer(window.draft)
+        search.refusals.clear()  # News may well have spoilt a draft: that is no fault.
+    return search.best.merit.promises == 0 and not any(vehicle.cargo for vehicle in search.best.state.vehicles.values())
+
+
+def _outcome(search: Search, has_solved: bool) -> Outcome:
+    if not has_solved:
+        return "fallback"
+    if search.meets_bound:
+        return "optimal"
+    return "time_limit" if search.should_stop() else "stalled"

@@ -1,0 +1,1 @@
+"""Give each box a vehicle, a crane and a time."""
