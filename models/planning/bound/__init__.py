@@ -46,6 +46,11 @@ class Bound:
             self._solves = self._relaxations(time.monotonic() + self._seconds)
             self._solve = next(self._solves, None)
 
+    def wait(self, timeout: float) -> None:
+        """Sleep until the solver has news, or for `timeout` seconds."""
+        if self._solve:
+            self._solve.wait(timeout)
+
     def stop(self) -> None:
         self._solves = iter(())
         if self._solve:

@@ -15,6 +15,10 @@ _SHARE_FOR_SENDING = 0.9
 _POLL_SECONDS = 0.05
 _WASTE_GAP_STEPS = 0.01
 
+# So many flows tie that the simplex method stalls on the first LP of a large network.
+_LARGE_COLUMNS = 10_000
+_FOR_A_LARGE_MODEL = {"mip_lp_solver": "ipm", "mip_detect_symmetry": False}
+
 
 def search_exactly(search: Search) -> bool:
     """Plan by the model alone. True: it gave a checked plan no worse than `search.best`, which that plan now is."""
@@ -32,13 +36,18 @@ class _ExactSearch:
     def __init__(self, search: Search, formulation: Formulation) -> None:
         self._search, self._formulation, self._network = search, formulation, formulation.network
         self._unit = common_unit(self._network.prospects.pools)
+        self._highs_options = _FOR_A_LARGE_MODEL if self._network.model.columns > _LARGE_COLUMNS else {}
         self.adopted: Candidate | None = None
 
     def send_most(self) -> list[float] | None:
         search, unit = self._search, self._unit or FINEST_UNIT
         send_most(self._network, unit)
         solve = search.solvers.start(
-            self._network.model, seconds=search.seconds_left, start=self._trains_in_hand(), absolute_gap=unit / 2
+            self._network.model,
+            seconds=search.seconds_left,
+            start=self._trains_in_hand(),
+            absolute_gap=unit / 2,
+            highs_options=self._highs_options,
         )
         if self._formulation.covers_every_plan:
             search.follow(lambda: self._proven(solve.bound + TIE_BREAK_SHARE * unit))
@@ -53,7 +62,13 @@ class _ExactSearch:
         search, model = self._search, self._network.model
         waste_least(self._network, values)
         start = {column: round(value) for column, value in enumerate(values) if model.integer[column]}
-        solve = search.solvers.start(model, seconds=search.seconds_left, start=start, absolute_gap=_WASTE_GAP_STEPS)
+        solve = search.solvers.start(
+            model,
+            seconds=search.seconds_left,
+            start=start,
+            absolute_gap=_WASTE_GAP_STEPS,
+            highs_options=self._highs_options,
+        )
         best, gained = solve.objective, time.monotonic()
         while self._take_in(solve) and time.monotonic() - gained < search.window.site.planning.stall_seconds:
             if solve.objective != best:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from models.disruptions import Span
 from models.planning.bound.prospects import Prospects
@@ -27,7 +28,7 @@ class Commodity:
     starts_aboard: bool = False
     """Some of it is on a truck or shuttle, which may need the room whether or not the box has a train."""
 
-    @property
+    @cached_property
     def deadline(self) -> Instant:
         """After this, moving it gains nothing."""
         return NEVER if self.starts_aboard else max((train.departs for train, _ in self.placings), default=DAWN)

@@ -35,7 +35,8 @@ class Formulation:
         site, state = network.site, network.state
         handling = [terminal.truck_handling_minutes for terminal in site.terminals]
         minutes = [*site.roads.values(), *site.rails.values(), *handling]
-        minutes += [each for t in site.terminals for each in (t.lift_minutes, t.transfer_minutes or 0)]
+        minutes += [terminal.lift_minutes for terminal in site.terminals if terminal.rail_cranes]
+        minutes += [terminal.transfer_minutes or 0 for terminal in site.terminals]
         instants = [pool.ready for pool in network.prospects.pools]
         instants += [at for train in network.window.departures for at in (train.opens, train.departs)]
         return (
