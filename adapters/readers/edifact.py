@@ -23,7 +23,8 @@ class Segment:
     def value(self, element: int, component: int = 1) -> str:
         """Both count from 1, as in the standard's tables. What is left out is empty."""
         try:
-            return self.elements[element].split(_COMPONENT)[component - 1].strip()
+            text = self.elements[element]
+            return (text.split(_COMPONENT)[component - 1] if component > 1 or _COMPONENT in text else text).strip()
         except IndexError:
             return ""
 

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
 from typing import Any
 
 from adapters import limits
@@ -12,7 +11,6 @@ from adapters.readers.document import Document, Table, table_of_records
 from adapters.rows.columns import plain
 
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*([{\[\]]|$))')
-_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _LISTS = ("tasks", "events")
 
 
@@ -43,19 +41,13 @@ class JsonReader:
         return bool(_START.match(document.text)) or (is_named_so and "{" in document.text[:1000])
 
     def tables(self, document: Document) -> Iterator[Table]:
-        _refuse_deep_nesting(document)
         problems: list[Problem] = []
-        for name, values in _lists(document, problems):
-            table = table_of_records(document, _records(document.name, values, problems))
-            yield Table(table.rows, problems, name)
-
-
-def _refuse_deep_nesting(document: Document) -> None:
-    """Lines that each begin a row are counted apart, so that one cut short does not deepen the next."""
-    for part in _STRING.sub("", document.text).split("\n{"):
-        steps = (1 if bracket in "[{" else -1 for bracket in re.sub(r"[^\[\]{}]+", "", part))
-        if len(part) > limits.JSON_DEPTH and any(depth > limits.JSON_DEPTH for depth in accumulate(steps)):
-            raise refusal(document.name, f"the JSON is nested more than {limits.JSON_DEPTH} deep")
+        try:
+            for name, values in _lists(document, problems):
+                table = table_of_records(document, _records(document.name, values, problems))
+                yield Table(table.rows, problems, name)
+        except RecursionError:
+            raise refusal(document.name, f"the JSON is nested more than {limits.JSON_DEPTH} deep") from None
 
 
 def _lists(document: Document, problems: list[Problem]) -> list[tuple[str | None, Iterable[tuple[int, Any]]]]:
@@ -105,6 +97,7 @@ def _records(
 ) -> Iterator[tuple[int, dict[str, str]]]:
     spelling: dict[str, str] = {}
     first_spelling: dict[str, str] = {}
+    as_first_spelled: set[str] = set()
     for number, value in values:
         if len(problems) > limits.ROWS:
             raise refusal(file, limits.TOO_MANY_ROWS)
@@ -113,9 +106,13 @@ def _records(
                 Problem("error", file, number, None, "a row should be an object, with a key for each column")
             )
             continue
+        if type(value) is dict and value.keys() <= as_first_spelled and set(map(type, value.values())) == {str}:
+            yield number, value
+            continue
         # "Task" in one row and "task" in the next are one column.
         for key in value.keys() - spelling.keys():
             spelling[key] = first_spelling.setdefault(key.strip().casefold(), key.encode("utf-8", "replace").decode())
+            as_first_spelled.add(spelling[key])
         record = {spelling[key]: cell if isinstance(cell, str) else _as_text(cell) for key, cell in value.items()}
         if isinstance(value, _Doubled) or len(record) < len(value):
             key = f"the key {quoted(value.key)}" if isinstance(value, _Doubled) else "a key"
@@ -126,4 +123,14 @@ def _records(
 
 def _as_text(value: Any) -> str:
     """A list, object or boolean is harmless in a column that is not read. In any other, the \\v has it refused."""
+    _limit_depth(value, limits.JSON_DEPTH)
     return "" if value is None else f"{json.dumps(value)[:50]}\v(not text)"
+
+
+def _limit_depth(value: Any, room: int) -> None:
+    """Raises what the parser does at its own, higher limit."""
+    if isinstance(value, dict | list):
+        if not room:
+            raise RecursionError
+        for inner in value.values() if isinstance(value, dict) else value:
+            _limit_depth(inner, room - 1)

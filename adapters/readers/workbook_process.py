@@ -41,16 +41,16 @@ def _sheets(data: bytes) -> Iterator[dict[str, Any]]:
         grid = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
         formats = formats_of(data, sheet.name)
         notes = _settle_midnights(grid) if formats is None else []
-        rows = (
-            (
-                row,
-                [_as_text(value, formats or {}, row, column) for column, value in enumerate(values[: limits.COLUMNS])],
-            )
-            for row, values in enumerate(grid, 1)
-            if values.count("") < len(values)
-        )
+        rows = _rows(grid, formats or {})
         most = limits.ROWS_ABOVE_HEADER + limits.ROWS + 2
         yield {"name": sheet.name, "rows": list(islice(rows, most)), "notes": notes}
+
+
+def _rows(grid: list[list[Any]], formats: CellFormats) -> Iterator[tuple[int, list[str]]]:
+    for row, values in enumerate(grid, 1):
+        if values.count("") < len(values):
+            cells = enumerate(values[: limits.COLUMNS])
+            yield row, [v if type(v) is str else _as_text(v, formats.get((row, column), "")) for column, v in cells]
 
 
 def _settle_midnights(grid: list[list[Any]]) -> list[tuple[int, str]]:
@@ -65,20 +65,15 @@ def _settle_midnights(grid: list[list[Any]]) -> list[tuple[int, str]]:
     return notes
 
 
-def _as_text(value: object, formats: CellFormats, row: int, column: int) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, float | int) and not isinstance(value, bool):
+def _as_text(value: object, shown: str) -> str:
+    if type(value) is float or type(value) is int:
         if abs(value) >= 1e15:
             return f"{value:.5E}"  # Its last digits are lost, and no id may be made of it.
-        shown = formats.get((row, column), "")
-        return f"{value:.0f}".zfill(shown.count("0")) if value % 1 == 0 else f"{value:.15g}"
-    if isinstance(value, datetime):
+        return str(int(value)).zfill(shown.count("0")) if value % 1 == 0 else f"{value:.15g}"
+    if isinstance(value, datetime) and value.microsecond:
         # A spreadsheet keeps a time as a fraction of a day, which can fall a hair short of the second.
-        return (value + timedelta(milliseconds=500) if value.microsecond else value).isoformat(" ", "seconds")
-    if isinstance(value, date) and formats.get((row, column)) == "time":
-        return f"{value} 00:00:00"
-    return str(value)
+        return (value + timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    return f"{value} 00:00:00" if shown == "time" and type(value) is date else str(value)
 
 
 if __name__ == "__main__":

@@ -49,7 +49,12 @@ def tidy(cell: str) -> str:
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
     cell = cell.strip()
     # ="00731" is how exports stop a spreadsheet from dropping the zeros.
-    return cell[2:-1] if '"' in cell and cell[:2] == '="' and cell[-1] == '"' and cell.count('"') == 2 else cell
+    return cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' and cell.count('"') == 2 else cell
+
+
+def is_tidy(text: str) -> bool:
+    """Whether `tidy` would do no more than strip it. One look at a whole row is quicker than one at each cell."""
+    return '"' not in text and (text.isascii() or (text.isprintable() and unicodedata.is_normalized("NFC", text)))
 
 
 def is_blank(text: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeVar
 
 from adapters.problems import Problem
 from adapters.readers.document import Row
-from adapters.rows.cells import BadCell, is_blank, tidy
+from adapters.rows.cells import BadCell, is_blank, is_tidy, tidy
 from adapters.rows.clock import Clock, Sense
 from adapters.rows.columns import TIMES, says_utc
 from adapters.rows.header import Header
@@ -35,7 +35,8 @@ class Cursor:
     def move_to(self, number: int, cells: Sequence[str]) -> None:
         self.number, self.is_bad = number, False
         width = len(cells)
-        self._written = {column: tidy(cells[place]) for column, place in self.header.places.items() if place < width}
+        clean = str.strip if is_tidy("".join(cells)) else tidy
+        self._written = {column: clean(cells[place]) for column, place in self.header.places.items() if place < width}
         for column, place in self.header.clock_places.items():
             if place < width and (clock := tidy(cells[place])):
                 day = self._written.get(column, "").removesuffix(" 00:00:00")

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,20 +44,19 @@ class Inbox:
         self._stillness = Stillness(options.still_seconds)
         for needed in (self.folder, folder / "archive", folder / "rejected"):
             needed.mkdir(parents=True, exist_ok=True)
+        _remove_if_empty(self.folder.glob(f"{_ASIDE}*"))
 
     def poll(self) -> Iterator[Delivery]:
         """Each file is read only when the iterator reaches it, so a hundred files need the memory of one."""
         files = self._files()
         self._stillness.watch(files)
         for path, fingerprint in files.items():
-            if self._stillness.is_being_written(path, fingerprint):
-                continue
             if not self._stillness.is_still(path, fingerprint):
                 # A revision must not overtake the file that it revises; but an upload under way holds up nobody.
                 if self._stillness.has_grown(path):
                     continue
                 return
-            if delivery := _read(path, fingerprint):
+            if not self._stillness.is_being_written(path, fingerprint) and (delivery := _read(path, fingerprint)):
                 yield delivery
 
     def is_waiting(self) -> bool:
@@ -80,9 +79,7 @@ class Inbox:
             if _fingerprint(aside) == delivery.fingerprint:
                 file_away(self._home, delivery.name, aside, problems)
         finally:
-            for folder in {aside.parent, delivery.path.parent} - {self.folder}:
-                with suppress(OSError):
-                    folder.rmdir()
+            _remove_if_empty({aside.parent, delivery.path.parent} - {self.folder})
 
     def close(self) -> None:
         """It holds nothing open."""
@@ -95,6 +92,12 @@ class Inbox:
         paths += [file for aside in asides for file in aside.glob("*")]
         found = {path: mark for path in paths if _is_meant_for_us(path.name) and (mark := _fingerprint(path))}
         return dict(sorted(found.items(), key=lambda file: (file[1].modified, file[0].name)))
+
+
+def _remove_if_empty(folders: Iterable[Path]) -> None:
+    for folder in folders:
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def _is_meant_for_us(name: str) -> bool:

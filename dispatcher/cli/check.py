@@ -1,6 +1,9 @@
 """`check`: read a site and its files, and plan nothing."""
 
+import gc
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,6 +20,17 @@ if TYPE_CHECKING:
     from models.site import Site
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and no cycles, so the collector would only walk them again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_collector_paused()
 def check(
     site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="Demand or event files.")] = None,

@@ -173,5 +173,5 @@ def test_a_kill_before_any_file_operation_of_settling_loses_and_doubles_nothing(
     assert len(folders) > 8
     for folder in folders:
         drain(Inbox(Inbox.Options(still_seconds=0), folder), BAD)
-        assert contents(folder).count(b"rows\n") == 1
+        assert (contents(folder).count(b"rows\n"), list((folder / "inbox").iterdir())) == (1, [])
         assert sorted(path.name for path in (folder / "rejected").iterdir()) == ["a.csv", "a.csv.problems.csv"]

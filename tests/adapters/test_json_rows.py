@@ -73,6 +73,11 @@ def test_a_comment_above_json_is_named_as_the_cause():
     assert (news(reading), errors(reading)) == (CLEAN_TASKS, [(1, None)])
 
 
+@pytest.mark.parametrize(("depth", "taken"), [(32, 1), (33, 0)])
+def test_a_row_may_be_nested_up_to_the_limit(depth, taken):
+    assert len(news(read(f'{LINES[0][:-1]}, "notes": {"[" * depth}{"]" * depth}}}'))) == taken
+
+
 def test_events_beside_tasks_are_not_dropped_in_silence():
     both = json.dumps({"tasks": ROWS, "events": [{"id": "E", "event": "hold", "target": "A-101"}]})
     assert '"events"' in said(read(both))
