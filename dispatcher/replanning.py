@@ -24,7 +24,7 @@ class Revision(NamedTuple):
 def revise(
     ledger: Ledger, planner: Planner, start: Instant, period_end: Instant, seconds: float, *, may_revoke: bool
 ) -> Revision:
-    """Plan around the committed moves. If `may_revoke`, also plan afresh beyond the freeze, and take that for a gain."""
+    """Plan around the committed moves. If `may_revoke`, also plan afresh beyond the freeze, for a gain."""
 
     def without(unwanted: Sequence[Move]) -> Revision:
         left, revoked, _ = repair(ledger, [], start, unwanted) if unwanted else (ledger, [], [])

@@ -4,6 +4,7 @@ from collections import Counter
 
 from pydantic import BaseModel, Field
 
+from dispatcher.explaining import TaskAtRisk, tasks_at_risk
 from dispatcher.store import Store
 from dispatcher.summary import step_record
 from models.ledger import Ledger
@@ -24,14 +25,6 @@ class StepStatus(BaseModel):
     moves: int
 
 
-class TaskAtRisk(BaseModel):
-    task: str
-    destination: str
-    due: str
-    boxes: list[str]
-    teu: int
-
-
 class Status(BaseModel):
     site: str
     timezone: str
@@ -40,7 +33,7 @@ class Status(BaseModel):
     demand_teu: int
     delivered_teu: int
     waiting_teu: int = Field(description="In the port or still to be released, and not overdue.")
-    at_risk_teu: int = Field(description="Of those, due within the last plan's horizon and on no train in it.")
+    at_risk_teu: int = Field(description="Not overdue yet, and not delivered by the plan: see `at_risk`.")
     stranded_teu: int
     trains: int = Field(description="That have left.")
     last_step: StepStatus | None
@@ -55,17 +48,12 @@ def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
     for train in to_leave:
         for box in map(state.boxes.__getitem__, train.cargo):
             leaving[state.task_of(box).due >= train.departure.departs] += box.teu
-    drafted = {box for move in ledger.draft if move.action == "depart" for box in move.boxes}
-    horizon_end = last.quality.horizon_end if last and last.quality else now
-    waiting, at_risk = leaving[True], []
-    for task, names, _ in sorted(state.visits.values(), key=lambda visit: visit.task.due):
-        if task.cancelled or task.due <= now:
-            continue
-        here = [name for name in names if state.boxes[name].stage is not Stage.GONE]
-        waiting += state.teu(here)
-        if task.due <= horizon_end and (unplanned := [name for name in here if name not in drafted]):
-            due, teu = site.iso(task.due), state.teu(unplanned)
-            at_risk.append(TaskAtRisk(task=task.id, destination=task.destination, due=due, boxes=unplanned, teu=teu))
+    waiting = leaving[True] + sum(
+        box.teu
+        for box in state.boxes.values()
+        if box.stage is not Stage.GONE and not (task := state.task_of(box)).cancelled and now < task.due
+    )
+    at_risk = tasks_at_risk(store, ledger, now)
     return Status(
         site=site.name,
         timezone=site.timezone,

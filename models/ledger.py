@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from models import rules
@@ -46,6 +47,19 @@ class Ledger:
     @property
     def site(self) -> Site:
         return self.state.site
+
+    @cached_property
+    def drafted(self) -> tuple[tuple[Move, ...], State]:
+        """The part of the draft that news has not spoilt, and the port once that is through too."""
+        state, holding = self.state.copy(), []
+        for move in self.draft:
+            if move.action == "depart" and move.resource in state.trains:
+                move = move._replace(boxes=tuple(state.trains[move.resource].cargo))
+            elif move.action in ("drive", "shuttle") and move.resource in state.vehicles:
+                move = move._replace(boxes=state.vehicles[move.resource].cargo)
+            if rules.try_apply(state, move):
+                holding.append(move)
+        return tuple(holding), state
 
     def state_at(self, now: Instant) -> State:
         """The port after the moves begun before `now`. Facts that came later are in it too."""

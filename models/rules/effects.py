@@ -8,7 +8,7 @@ from models.state import Stage, State, Train, TrainStatus, VehicleState
 
 def carry_out(state: State, move: Move) -> None:
     carrier = move.carrier
-    stage, at = _whereabouts_after(move)
+    stage, at = whereabouts_after(move)
     for name in move.boxes:
         state.boxes[name] = state.boxes[name].moved(stage, at, move.end)
     if move.resource in state.site.crane_yard:
@@ -21,7 +21,7 @@ def carry_out(state: State, move: Move) -> None:
         state.trains[carrier] = _train_after(state, carrier, move)
 
 
-def _whereabouts_after(move: Move) -> tuple[Stage, str]:
+def whereabouts_after(move: Move) -> tuple[Stage, str]:
     if move.action in ("transfer", "unload"):
         return Stage.YARD, move.source
     return Stage.GONE if move.action == "depart" else Stage.ABOARD, str(move.carrier)

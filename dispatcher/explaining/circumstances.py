@@ -1,0 +1,128 @@
+"""What was and is planned around a box: trains, rival boxes, crane work and events, however long ago."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import NamedTuple
+
+from dispatcher.explaining.reach import Network
+from dispatcher.store import Store
+from dispatcher.store.encoding import decode
+from models.demand import Task
+from models.disruptions import Disruptions, Span
+from models.events import Event
+from models.ledger import Dormant, Ledger, woken
+from models.moves import Move
+from models.state import Box, Stage, State
+from models.times import DAY, NEVER, Instant, local
+
+
+class Run(NamedTuple):
+    """A train that left, or is planned to."""
+
+    yard: str
+    departs: Instant
+    teu: int
+
+
+class Rival(NamedTuple):
+    """Boxes of one task that left together, at `leaves`, or that do not leave."""
+
+    task: Task
+    teu: int
+    leaves: Instant
+
+
+class Circumstances:
+    def __init__(self, store: Store, ledger: Ledger, now: Instant, span: Span) -> None:
+        """`span` covers the trains that will be asked about. What the ledger no longer holds comes from the store."""
+        self.store, self.ledger, self.now, self.site = store, ledger, now, ledger.site
+        self._span = span
+        # After downtime the draft's first moves were never made, and the next step starts afresh.
+        self.is_stale = bool(ledger.draft) and ledger.draft[0].start < now and self.covered_until < now
+        self.draft, self.state = ((), ledger.state) if self.is_stale else ledger.drafted
+
+    @cached_property
+    def network(self) -> Network:
+        return Network(self.site)
+
+    @cached_property
+    def covered_until(self) -> Instant:
+        last = self.store.batches.last("step")
+        return last.period_end if last else self.now
+
+    @cached_property
+    def horizon_end(self) -> Instant:
+        plans = (self.store.batches.last("step"), self.store.batches.last("replan"))
+        return max((plan.quality.horizon_end for plan in plans if plan and plan.quality), default=self.now)
+
+    @cached_property
+    def once_drafted(self) -> set[str]:
+        """The boxes that the last plan gave a train, whether or not news has spoilt that."""
+        return {box for move in self.ledger.draft if move.action == "depart" for box in move.boxes}
+
+    def first_plan_after(self, known: Instant) -> Instant | None:
+        """When the moves could begin of the first plan that knew of a fact. None if there has been no such plan."""
+        query = "SELECT step FROM batches WHERE quality IS NOT NULL AND committed >= ? ORDER BY sequence LIMIT 1"
+        step: Instant | None = self.store.database.value(query, known)
+        return step
+
+    @cached_property
+    def past(self) -> State:
+        """The planned state, with the finished tasks and spent events of the span put back."""
+        if self._span[0] >= self.ledger.since:
+            return self.state
+        rows = self.store.database.rows
+        query = "SELECT body FROM dormant WHERE since > ? AND json_extract(body, '$[0][0].release') <= ?"
+        state = woken(self.state, [decode(Dormant, body) for (body,) in rows(query, *self._span)])
+        query = (
+            "SELECT body FROM facts WHERE kind = 'event' AND turn IS NOT NULL AND known < ? ORDER BY announced, turn"
+        )
+        events = (decode(Event, body) for (body,) in rows(query, self.ledger.since))
+        state.events = {event.id: event for event in events} | state.events
+        state.disruptions = Disruptions(state.events.values())
+        return state
+
+    @cached_property
+    def runs(self) -> dict[str, Run]:
+        boxes = self.past.boxes
+        return {
+            move.resource: Run(move.source, move.start, sum(boxes[box].teu for box in move.boxes if box in boxes))
+            for move in self._moves
+            if move.action == "depart"
+        }
+
+    @cached_property
+    def lifts(self) -> dict[str, list[Span]]:
+        busy = defaultdict(list)
+        for move in self._moves:
+            if move.resource in self.site.crane_yard:
+                busy[move.resource].append((move.start, move.end))
+        return busy
+
+    @cached_property
+    def rivals(self) -> dict[str, list[Rival]]:
+        """By destination, all the boxes that are wanted."""
+        state = self.past
+        found: dict[str, list[Rival]] = defaultdict(list)
+        for task, names, _ in state.visits.values():
+            teu: dict[Instant, int] = defaultdict(int)
+            for box in map(state.boxes.__getitem__, names):
+                if box.stage is Stage.GONE or not task.cancelled:
+                    teu[box.ready if box.stage is Stage.GONE else NEVER] += box.teu
+            found[task.destination] += [Rival(task, total, leaves) for leaves, total in teu.items()]
+        return found
+
+    def planned(self, box: Box) -> Box:
+        """The box at the end of the plan."""
+        return self.state.boxes.get(box.id, box)
+
+    def time(self, at: Instant) -> str:
+        moment = local(at, self.site.zone)
+        return f"{moment.day} {moment:%b %H:%M}"
+
+    @cached_property
+    def _moves(self) -> list[Move]:
+        # A day more on each side holds the trains that share a track or a day's quota.
+        span = self._span[0] - DAY, min(self._span[1] + DAY, self.ledger.since)
+        clause = "is_standing AND starts >= ? AND starts < ? AND (action = 'depart' OR resource GLOB '*/crane-*')"
+        return [*self.store.batches.moves_where(clause, *span), *self.ledger.moves, *self.draft]

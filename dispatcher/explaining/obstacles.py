@@ -1,0 +1,109 @@
+"""What keeps one box off one train, whatever the other boxes do."""
+
+from functools import cached_property
+
+from dispatcher.explaining.answers import Reason, reason
+from dispatcher.explaining.circumstances import Circumstances
+from dispatcher.explaining.reach import Reach, Start
+from models.demand import Task
+from models.disruptions import Span
+from models.state import Box, Stage
+from models.times import NEVER, Instant
+from models.timetable import Departure
+
+
+class Obstacles:
+    def __init__(self, around: Circumstances, task: Task, box: Box) -> None:
+        self._around, self._task, self._box = around, task, box
+        self._disruptions = around.past.disruptions
+        self._released = Start(box.origin, box.teu, Stage.QUAY, box.origin, task.release)
+        self.at_best = Reach(around.network, self._released)
+        """From its release, with no event in the way."""
+
+    @cached_property
+    def first_plan(self) -> Instant | None:
+        return self._around.first_plan_after(self._box.known)
+
+    def yards_for(self, departure: Departure) -> list[str] | Reason:
+        """The yards in which it could board the train, or why there is none."""
+        around, task, name = self._around, self._task, departure.id
+        if name in self._disruptions.cancelled_trains:
+            return reason("train_cancelled", f"{name} is cancelled")
+        if departure.departs > task.due:
+            return reason("train_delayed", f"{name} is delayed to {around.time(departure.departs)}, past its due time")
+        yards = [yard for yard in departure.yards if yard in around.site.may_use.get(self._box.origin, ())]
+        if not any(self.at_best.catches(departure, yard) for yard in yards):
+            return self._too_far(departure, yards)
+        if not any(self._as_known.catches(departure, yard) for yard in yards):
+            text = f"No plan could move it before {around.time(self._plannable)}, as it was announced at"
+            return reason("announced_late", f"{text} {around.time(self._box.known)}: too late for {name}")
+        start = self._present if self._present.ready < departure.departs else self._known
+        if not any(Reach(around.network, start).catches(departure, yard) for yard in yards):
+            # It went another way. That is the plan's doing, and no event's.
+            return [yard for yard in yards if self._as_known.catches(departure, yard)]
+        start = start._replace(holds=tuple(self._disruptions.holds.get(task.id, ())))
+        if start.holds and not self._catching(start, departure, yards, {}):
+            until = self._until([span for span in start.holds if span[0] <= departure.departs][-1])
+            return reason("held", f"It is on hold {until}, which keeps it off {name}")
+        return self._catching(start, departure, yards, self._disruptions.outages) or self._outage(
+            start, departure, yards
+        )
+
+    @cached_property
+    def _plannable(self) -> Instant:
+        if self._around.site.planning.replan:
+            return self._box.known
+        return self._around.covered_until if self.first_plan is None else self.first_plan
+
+    @cached_property
+    def _known(self) -> Start:
+        return self._released._replace(ready=max(self._task.release, self._plannable))
+
+    @cached_property
+    def _as_known(self) -> Reach:
+        return Reach(self._around.network, self._known)
+
+    @cached_property
+    def _present(self) -> Start:
+        """From where the committed moves leave it."""
+        box, state = self._box, self._around.ledger.state
+        if box.stage is Stage.QUAY:
+            return self._known
+        start = Start(box.origin, box.teu, box.stage, box.at, box.ready)
+        if box.at in state.vehicles:
+            return start._replace(at=state.vehicles[box.at].at, carrier=box.at)
+        return start._replace(at=state.trains[box.at].yard) if box.at in state.trains else start
+
+    def _catching(
+        self, start: Start, departure: Departure, yards: list[str], outages: dict[str, list[Span]]
+    ) -> list[str]:
+        reach = Reach(self._around.network, start, outages)
+        return [yard for yard in yards if reach.catches(departure, yard)]
+
+    def _too_far(self, departure: Departure, yards: list[str]) -> Reason:
+        around = self._around
+        yards = [yard for yard in yards if around.site.terminal[yard].cranes]
+        arrives, yard = min(((self.at_best.arrivals.get(yard, NEVER), yard) for yard in yards), default=(NEVER, ""))
+        if arrives == NEVER:
+            return reason("no_way", f"Nothing can bring it to a crane in a yard of {departure.id}")
+        means = "transfer" if yard == self._box.origin else "truck or shuttle"
+        text = f"No {means} can bring it in time: it is in {yard} at {around.time(arrives)} at best, too late to be"
+        return reason("too_far", f"{text} lifted onto {departure.id}, which leaves at {around.time(departure.departs)}")
+
+    def _outage(self, start: Start, departure: Departure, yards: list[str]) -> Reason:
+        during = {
+            target: spans
+            for target, every in sorted(self._disruptions.outages.items())
+            if (spans := [span for span in every if span[0] <= departure.departs and start.ready < span[1]])
+        }
+        decisive = [
+            target
+            for target in during
+            if self._catching(start, departure, yards, {t: spans for t, spans in during.items() if t != target})
+        ]
+        named = [f"{target} is out {self._until(during[target][-1])}" for target in decisive or during]
+        more = f" and {len(named) - 3} more are out" if len(named) > 3 else ""
+        return reason("outage", f"An outage keeps it off {departure.id}: {', '.join(named[:3])}{more}")
+
+    def _until(self, span: Span) -> str:
+        return "until further notice" if span[1] >= NEVER else f"until {self._around.time(span[1])}"
