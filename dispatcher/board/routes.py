@@ -1,19 +1,91 @@
 """The board's page at `/`, and its assets and data under `/board/`."""
 
-from typing import Any
+import gzip
+from uuid import uuid4
 
-from fastapi import APIRouter
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import HTMLResponse
+from pydantic_core import to_json
 
+from dispatcher.board.day import plan_of
+from dispatcher.board.page import ASSETS, board_page
+from dispatcher.board.pulse import days_of, pulse_of
+from dispatcher.board.records import feeds_of, solves_of
 from dispatcher.board.source import BoardSource
-from dispatcher.status import status_of
+from dispatcher.board.task_list import tasks_matching
+from dispatcher.explaining import explain
+
+_MOST_BATCHES = 200
+_MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript"}
 
 
 def board_routes(source: BoardSource) -> APIRouter:
     """Every route only reads. They serve the page alone, so OpenAPI does not list them."""
     router = APIRouter(include_in_schema=False)
+    revision = _Revision(source)
+    assets = {f.relative_to(ASSETS).as_posix(): f for f in ASSETS.rglob("*") if f.suffix in _MEDIA_TYPES}
+
+    @router.get("/")
+    async def page() -> Response:
+        return HTMLResponse(board_page(), headers={"Content-Security-Policy": "frame-ancestors 'self'"})
+
+    @router.get("/board/assets/{name:path}")
+    async def asset(name: str) -> Response:
+        if name not in assets:
+            raise HTTPException(404, "The board has no such file.")
+        return Response(assets[name].read_bytes(), media_type=_MEDIA_TYPES[assets[name].suffix])
 
     @router.get("/board/pulse")
-    def pulse() -> dict[str, Any]:
-        return {"status": status_of(source.store, source.ledger, source.now()), "concerns": source.concerns()}
+    def pulse(request: Request) -> Response:
+        # The revision is read first: one that is behind its data costs a reload, and one ahead would hide a change.
+        seen = {"revision": revision.current()}
+        return _answer(request, seen | pulse_of(source.store, source.ledger, source.now(), source.concerns()))
+
+    @router.get("/board/day")
+    def day(request: Request, date: str) -> Response:
+        store, ledger, now = source.store, source.ledger, source.now()
+        for found in days_of(store, ledger, now):
+            if found.date == date:
+                return _answer(request, plan_of(store, ledger, now, found))
+        raise HTTPException(404, "Nothing is stored for that day.")
+
+    @router.get("/board/tasks")
+    def tasks(request: Request, text: str = "") -> Response:
+        return _answer(request, tasks_matching(source.store, source.ledger, source.now(), text))
+
+    @router.get("/board/task")
+    def task(request: Request, id: str) -> Response:
+        return _answer(request, explain(source.store, source.ledger, id, source.now()))
+
+    @router.get("/board/solves")
+    def solves(request: Request) -> Response:
+        last = source.store.batches.last()
+        after = last.sequence - _MOST_BATCHES if last else 0
+        return _answer(request, solves_of(source.store, source.ledger.site, after))
+
+    @router.get("/board/feeds")
+    def feeds(request: Request) -> Response:
+        return _answer(request, feeds_of(source.store))
 
     return router
+
+
+class _Revision:
+    """A mark that changes with the ledger, so that a page loads a day's moves again only then."""
+
+    def __init__(self, source: BoardSource) -> None:
+        self._source = source
+        self._last: tuple[object, str] = (None, "")
+
+    def current(self) -> str:
+        ledger, last = self._source.ledger, self._last
+        if ledger is not last[0]:
+            self._last = last = ledger, uuid4().hex
+        return last[1]
+
+
+def _answer(request: Request, content: object) -> Response:
+    body, headers = to_json(content), {"Cache-Control": "no-store"}
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        body, headers["Content-Encoding"] = gzip.compress(body, compresslevel=1), "gzip"
+    return Response(body, headers=headers, media_type="application/json")

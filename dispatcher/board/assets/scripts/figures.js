@@ -1,0 +1,63 @@
+// The row at the top: is all well, the next step, the TEU, and the gap.
+
+import { h } from "./dom.js";
+import { clock, count, duration, instant, moment, number, percent, sum } from "./format.js";
+import { addressOf } from "./place.js";
+import { icon } from "./widgets.js";
+
+export function figures(context) {
+  const { status } = context.pulse;
+  const teu = (value) => [number(value), h("small", null, " TEU")];
+  const behind = status.demand_teu - status.delivered_teu - status.waiting_teu;
+  const trains = `of ${number(status.demand_teu)}, on ${count(status.trains, "train")}`;
+  const missed = `${number(behind)} missed, ${number(status.stranded_teu)} stranded`;
+  return h("section.figures", { "aria-label": "Summary" },
+    context.source.isLive ? [health(context), nextStep(context.pulse)] : [outcome(context, behind), steps(context)],
+    figure("Delivered", teu(status.delivered_teu), trains, { view: "departures" }),
+    figure("Waiting", teu(status.waiting_teu), "announced, not yet due", { view: "tasks" }),
+    figure("At risk", teu(status.at_risk_teu), missed, { view: "tasks" }, status.at_risk_teu ? "warn" : null),
+    gap(status.last_step));
+}
+
+function figure(label, value, note, place, tone) {
+  return h("a.figure", { href: addressOf(place), class: tone, "data-figure": label },
+    h("span.figure-label", null, label),
+    h("strong", null, tone && icon(tone), h("span", null, value)),
+    h("span.figure-note", null, note));
+}
+
+const verdict = (tone, value, note, view) => figure("Status", value, note, { view }, tone);
+
+function health({ pulse, failure }) {
+  if (failure) return verdict("bad", "No contact", "these figures are old", "timeline");
+  const { concerns, status } = pulse;
+  if (concerns.length) return verdict("warn", "Attention", `${count(concerns.length, "concern")}, above`, "solves");
+  const outages = pulse.outages.filter((outage) => outage.start <= pulse.now).length;
+  const note = outages ? `planning around ${count(outages, "outage")}` : "a plan covers the present";
+  return verdict("good", "All is well", status.last_step ? note : "the first step is under way", "timeline");
+}
+
+function nextStep({ status, now }) {
+  const at = status.covered_until && instant(status.covered_until);
+  const note = !at ? "nothing is committed yet" : at > now ? `in ${duration(at - now)}` : "due now";
+  return figure("Next step", at ? clock(at) : "–", note, { view: "solves" });
+}
+
+function outcome({ pulse, solves }, behind) {
+  const fallbacks = solves.filter((solve) => solve.outcome === "fallback").length;
+  const ended = `ran to ${moment(pulse.now)}`;
+  if (fallbacks) return verdict("warn", "Attention", `${count(fallbacks, "step")} fell back`, "solves");
+  if (behind) return verdict("warn", "Boxes missed", `${number(behind)} TEU did not go in time`, "tasks");
+  return verdict("good", "All is well", ended, "timeline");
+}
+
+function steps({ solves }) {
+  const taken = solves.filter((solve) => solve.kind === "step").length;
+  const seconds = sum(solves, (solve) => solve.seconds);
+  return figure("Steps", number(taken), `planned in ${seconds.toFixed(1)} s`, { view: "solves" });
+}
+
+function gap(step) {
+  const note = step ? `last step: ${number(step.objective)} of ${number(step.bound)}` : "no step yet";
+  return figure("Gap", step ? percent(step.gap) : "–", note, { view: "solves" });
+}

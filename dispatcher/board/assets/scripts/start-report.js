@@ -1,0 +1,4 @@
+import { start } from "./app.js";
+import { recording } from "./recording.js";
+
+start(await recording());

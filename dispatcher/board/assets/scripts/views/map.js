@@ -1,0 +1,100 @@
+// The map, with a slider that plays the day.
+
+import { h } from "../dom.js";
+import { MINUTE, clock, date, instant } from "../format.js";
+import { choose, currentPlace, redraw } from "../place.js";
+import { chosenTime, dayAt, levelAt, planOf } from "../plan.js";
+import { dayPicker } from "../time-controls.js";
+import { badge, card, empty, iconButton, legend } from "../widgets.js";
+import { workLink } from "../wording.js";
+import { loadBar } from "./departures.js";
+import { portDrawing } from "./map-drawing.js";
+
+const PLAYED_A_SECOND = 12 * MINUTE;
+const LEGEND = [
+  ["truck-key", "Truck"],
+  ["truck-key hollow", "Empty"],
+  ["shuttle-key", "Shuttle"],
+  ["road-key", "Road"],
+  ["rail-key", "Rail"],
+];
+let playing = null;
+
+export async function map(context) {
+  const { source, pulse, place, width } = context;
+  const chosen = await chosenTime(context);
+  const day = dayAt(pulse.days, chosen);
+  const plan = await planOf(source, day);
+  // A report's first instant shows an empty port, so it opens in the thick of the day.
+  const at = source.isLive || place.at ? chosen : busyTime(plan, chosen);
+  const travelling = plan.moves.filter((move) => move.kind !== "crane" && move.start <= at && at < move.end);
+  const loading = plan.departures.filter((train) => train.aboard.length && train.opens <= at && at < train.departs);
+  const isDraft = !pulse.status.covered_until || at > instant(pulse.status.covered_until);
+  const title = [`The port on ${date(at)} at ${clock(at)} `, isDraft && badge("draft", "Draft")];
+  const pixels = width > 1000 ? width - 440 : width - 64;
+  return h("div.beside", null,
+    card(title, dayPicker(context, day),
+      player(day, at),
+      portDrawing(pulse.site, plan, travelling, at, pixels),
+      h("div.map-key", null, legend(LEGEND), h("span", null, "Stock is in TEU"))),
+    h("div.stack", null,
+      card(`In the yards (${loading.length})`, null, list(loading, (t) => trainEntry(t, at), "No train is loading.")),
+      card(`On the way (${travelling.length})`, null, list(travelling, vehicleEntry, "No vehicle is travelling."))));
+}
+
+function busyTime({ moves }, otherwise) {
+  const travels = moves.filter((move) => move.kind !== "crane" && move.end > move.start);
+  const middle = travels[travels.length >> 1];
+  return middle ? Math.max(otherwise, middle.start + Math.min(4 * MINUTE, (middle.end - middle.start) >> 1)) : otherwise;
+}
+
+function player(day, at) {
+  const oninput = (event) => {
+    playing = null;
+    choose({ at: event.target.value });
+  };
+  const range = { type: "range", min: day.start, max: day.end - MINUTE, step: MINUTE, value: String(at), oninput };
+  const toggle = () => {
+    if (playing) playing = null;
+    else play(day, at < day.end - MINUTE ? at : day.start);
+    redraw();
+  };
+  return h("div.player", null,
+    playing ? iconButton("pause", "Pause", toggle) : iconButton("play", "Play the day", toggle),
+    h("input", { ...range, "aria-label": "Time of day", "aria-valuetext": clock(at) }),
+    h("output", null, clock(at)));
+}
+
+/** It stops at the day's end, and when the reader chooses another time or view. */
+function play(day, from) {
+  const run = (playing = { began: performance.now(), at: currentPlace().at });
+  requestAnimationFrame(function advance() {
+    if (playing !== run) return;
+    const { view, at } = currentPlace();
+    if (view !== "map" || at !== run.at || run.isOver) {
+      playing = null;
+      return redraw();
+    }
+    const reached = Math.round(from + ((performance.now() - run.began) / 1000) * PLAYED_A_SECOND);
+    run.isOver = reached >= day.end - MINUTE;
+    run.at = Math.min(reached, day.end - MINUTE);
+    choose({ at: run.at });
+    requestAnimationFrame(advance);
+  });
+}
+
+const list = (items, entry, otherwise) => (items.length ? h("ul.entries", null, items.map(entry)) : empty(otherwise));
+
+function trainEntry(train, at) {
+  const teu = levelAt(train.aboard, at);
+  return h("li", { key: train.id },
+    h("span", null, workLink(train.id, train.departs, train.slot), ` ${train.yards[0]} → ${train.destination}`),
+    h("span.aside", null, `${teu}/${train.capacity} TEU · ${clock(train.departs)}`),
+    loadBar(train, teu));
+}
+
+function vehicleEntry(move) {
+  return h("li", { key: move.resource },
+    h("span", null, workLink(move.resource, move.start), ` ${move.from} → ${move.to}`),
+    h("span.aside", null, `${move.teu ? `${move.teu} TEU` : "empty"} · ${clock(move.end)}`));
+}

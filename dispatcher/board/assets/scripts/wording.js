@@ -1,0 +1,63 @@
+// Moves, trains and boxes in words.
+
+import { h } from "./dom.js";
+import { NEVER, count, moment, number } from "./format.js";
+import { addressOf } from "./place.js";
+import { levelAt } from "./plan.js";
+import { badge } from "./widgets.js";
+
+export function orderOf({ action, resource, vehicle, from, to, boxes }) {
+  const empty = boxes?.length === 0 ? " empty" : "";
+  return {
+    transfer: `Transfer from quay to yard at ${from}`,
+    load: `Load ${vehicle} at ${from}`,
+    unload: `Unload ${vehicle} at ${from}`,
+    drive: `Drive${empty} from ${from} to ${to}`,
+    shuttle: `Run${empty} from ${from} to ${to}`,
+    depart: `Depart from ${from} for ${to}`,
+    cancel: `Cancel ${resource} at ${from}`,
+  }[action];
+}
+
+export const cargoOf = ({ boxes, teu }) => `${count(boxes.length, "box", "boxes")}, ${number(teu)} TEU`;
+
+export function outageSpan({ start, end }) {
+  return `${start ? `from ${moment(start)} ` : ""}until ${end === NEVER ? "further notice" : moment(end)}`;
+}
+
+export function progressOf(move, now) {
+  if (move.isDraft) return "draft";
+  return move.end <= now ? "done" : move.start <= now ? "under_way" : "committed";
+}
+
+const STATES = {
+  done: ["plain", "Done"],
+  under_way: ["active", "Under way"],
+  committed: ["firm", "Committed"],
+  draft: ["draft", "Draft"],
+  drafted: ["draft", "In the draft"],
+  delivered: ["good", "Delivered"],
+  waiting: ["plain", "Waiting"],
+  at_risk: ["warn", "At risk"],
+  left_late: ["bad", "Left late"],
+  missed: ["bad", "Missed"],
+  cancelled: ["plain", "Cancelled"],
+};
+
+export const stateName = (state) => STATES[state][1];
+export const stateBadge = (state, prefix = "") => badge(STATES[state][0], prefix + stateName(state));
+
+/** A tone and a word. `plan.horizonEnd` is how far the last step looked. */
+export function trainState(train, plan, now) {
+  const isPast = train.departs <= now;
+  if (train.plan === "cancelled") return ["bad", "Cancelled"];
+  if (train.plan === "committed" && isPast) return ["good", "Departed"];
+  if (train.plan !== "none" && !isPast && levelAt(train.aboard, now)) return ["active", "Loading"];
+  if (train.plan !== "none") return STATES[train.plan];
+  return ["plain", isPast ? "Did not run" : train.departs > plan.horizonEnd ? "Not planned yet" : "No train"];
+}
+
+export const taskLink = (id, label = id) => h("a", { href: addressOf({ view: "tasks", find: id }) }, label);
+
+export const workLink = (resource, at, label = resource) =>
+  h("a", { href: addressOf({ view: "work", resource, at }), title: `Work list of ${resource}` }, label);

@@ -1,0 +1,56 @@
+"""One day of the plan: its moves, departures, outages and stock."""
+
+from typing import Any
+
+from dispatcher.board.departures import departures_of, slots_of
+from dispatcher.board.pulse import Day
+from dispatcher.board.stock import stock_of
+from dispatcher.explaining.circumstances import Circumstances
+from dispatcher.store import Store
+from models.ledger import Ledger
+from models.moves import Move, in_order
+from models.state import Stage, State
+from models.times import Instant, seconds_up
+
+
+def plan_of(store: Store, ledger: Ledger, now: Instant, day: Day) -> dict[str, Any]:
+    """A move is a row, because a large port has tens of thousands a day. Its columns are in `scripts/plan.js`."""
+    around = Circumstances(store, ledger, now, (day.start, day.end))
+    state = around.past
+    slots = slots_of(state, day)
+    first = min([day.start - _longest_move(state), *(slot.opens for slot in slots)])
+    last = max([day.end, *(slot.departs for slot in slots), _last_move_of_stock(state, day)])
+    clause = "is_standing AND starts BETWEEN ? AND ? ORDER BY starts, ends, number"
+    older = store.batches.moves_where(clause, first, min(last, ledger.since - 1))
+    moves = in_order(move for move in (*older, *ledger.moves, *around.draft) if first <= move.start <= last)
+
+    def teu(move: Move) -> int:
+        return sum(state.boxes[box].teu for box in move.boxes if box in state.boxes)
+
+    return day._asdict() | {
+        "horizonEnd": around.horizon_end,
+        "moves": [
+            (*move[:10], teu(move))
+            for move in moves
+            if move.start < day.end and (move.start >= day.start or move.end > day.start)
+        ],
+        "departures": departures_of(state, slots, moves, teu),
+        "stock": stock_of(state, moves, day),
+        "outages": [
+            {"target": target, "start": start, "end": end}
+            for target, spans in state.disruptions.outages.items()
+            for start, end in spans
+            if start < day.end and end > day.start
+        ],
+    }
+
+
+def _longest_move(state: State) -> int:
+    site = state.site
+    handling = (max(t.lift_minutes, t.truck_handling_minutes, t.transfer_minutes or 0) for t in site.terminals)
+    return seconds_up(max([*handling, *site.roads.values(), *site.rails.values()]))
+
+
+def _last_move_of_stock(state: State, day: Day) -> Instant:
+    moved = (box for box in state.boxes.values() if box.stage is not Stage.QUAY)
+    return max((box.ready for box in moved if state.task_of(box).release <= day.end), default=day.end)

@@ -1,0 +1,60 @@
+"""The one HTML page. The board links its styles and scripts; the report holds them. No user's text is in it."""
+
+import json
+import re
+from base64 import b64encode
+from hashlib import sha256
+from os.path import normpath
+from pathlib import Path
+from string import Template
+
+ASSETS = Path(__file__).parent / "assets"
+
+_STYLES = sorted((ASSETS / "styles").rglob("*.css"), key=lambda file: (len(file.parts), file.name))
+_SCRIPTS = sorted((ASSETS / "scripts").rglob("*.js"))
+_RELATIVE_IMPORT = re.compile(r'(?<=from ")\.[^"]+(?=";)')
+
+
+def board_page() -> str:
+    def link(relation: str, file: Path) -> str:
+        return f'<link rel="{relation}" href="board/assets/{_name(file)}">'
+
+    head = [*(link("stylesheet", file) for file in _STYLES), *(link("modulepreload", file) for file in _SCRIPTS)]
+    start = '<script type="module" src="board/assets/scripts/start-board.js"></script>'
+    return _page("default-src 'self'; img-src data:", [*head, start], "")
+
+
+def report_page(body: str) -> str:
+    """A page opened from a file may import no other file, so an import map gives each module as a data URL."""
+    modules = {_name(file): _data_url("text/javascript", _with_bare_imports(file)) for file in _SCRIPTS}
+    import_map, start = json.dumps({"imports": modules}), 'import "scripts/start-report.js";'
+    style = "\n".join(map(_text, _STYLES))
+    policy = f"default-src 'none'; img-src data:; style-src {_hash(style)}"
+    head = [f"<style>{style}</style>", f'<script type="importmap">{import_map}</script>']
+    head.append(f'<script type="module">{start}</script>')
+    return _page(f"{policy}; script-src data: {_hash(import_map)} {_hash(start)}", head, body)
+
+
+def _page(policy: str, head: list[str], body: str) -> str:
+    icon = _data_url("image/svg+xml", _text(ASSETS / "mark.svg"))
+    return Template(_text(ASSETS / "page.html")).substitute(policy=policy, icon=icon, head="\n".join(head), body=body)
+
+
+def _with_bare_imports(file: Path) -> str:
+    return _RELATIVE_IMPORT.sub(lambda path: _name(file.parent / path[0]), _text(file))
+
+
+def _name(file: Path) -> str:
+    return Path(normpath(file)).relative_to(ASSETS).as_posix()
+
+
+def _text(file: Path) -> str:
+    return file.read_text(encoding="utf-8")
+
+
+def _data_url(media_type: str, text: str) -> str:
+    return f"data:{media_type};base64,{b64encode(text.encode()).decode()}"
+
+
+def _hash(text: str) -> str:
+    return f"'sha256-{b64encode(sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,30 @@
+"""What the dispatcher has done: its solves, and the files that it read."""
+
+from dataclasses import asdict
+from typing import Any
+
+from dispatcher.store import Store
+from dispatcher.summary import step_record
+from models.site import Site
+
+_MOST_FILES = 100
+_MOST_PROBLEMS = 200
+
+
+def solves_of(store: Store, site: Site, after: int = 0) -> list[dict[str, Any]]:
+    """The steps and replans after the batch numbered `after`, oldest first."""
+    return [
+        step_record(batch, site) | {"kind": batch.kind, "revoked": batch.revoked, "warnings": batch.quality.warnings}
+        for batch in store.batches.after(after)
+        if batch.quality
+    ]
+
+
+def feeds_of(store: Store) -> list[dict[str, Any]]:
+    """The latest files first, each with its first problems."""
+    found = []
+    for file in store.feeds.files(_MOST_FILES):
+        problems = store.feeds.problems(file, _MOST_PROBLEMS + 1)
+        shown = [asdict(problem) for problem in problems[:_MOST_PROBLEMS]]
+        found.append(file._asdict() | {"problems": shown, "hasMore": len(problems) > _MOST_PROBLEMS})
+    return found
