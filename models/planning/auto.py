@@ -1,14 +1,12 @@
 """The `auto` method: solve the flow model, schedule its answer, and go round again on what the schedule shows."""
 
-import os
-import sys
 import time
-from dataclasses import replace
 from random import Random
 
 from models.planning.bound import Bound
 from models.planning.fallback import HASTE, THRIFT, drafted_orders, offer_schedule
-from models.planning.flow import FlowModel, Outlook
+from models.planning.flow.adviser import Advice, Adviser
+from models.planning.flow.outlook import Outlook
 from models.planning.scheduling.filling import settle
 from models.planning.scheduling.orders import carry_out_orders
 from models.planning.scheduling.problem import Problem
@@ -16,57 +14,82 @@ from models.planning.scheduling.reworking import rework
 from models.planning.scheduling.schedule import Schedule
 from models.planning.search import Search
 
-T0 = time.monotonic()
+_MOST_FRUITLESS_ROUNDS = 24
+_TRIES_A_ROUND, _TRIES_TO_POLISH = 40, 60
+_POLL_SECONDS = 0.05
 
 
-def dbg(*a):
-    if os.environ.get("DBG"):
-        print(f"{time.monotonic() - T0:6.2f}", *a, file=sys.stderr)
+def search_by_flow(search: Search, problem: Problem, fallback: Schedule, bound: Bound) -> bool:
+    """Improve the search's plan until it meets the bound or stalls. False if the solver never answered."""
+    rounds = _Rounds(search, problem, fallback)
+    # A step that has stalled for a quarter of its time seldom gains in the rest.
+    patience = min(search.window.site.planning.stall_seconds, search.seconds_left / 4)
 
+    def has_stalled(seconds: float) -> bool:
+        return time.monotonic() - search.last_gain > seconds
 
-def search_by_flow(search: Search, problem: Problem, best: Schedule, bound: Bound) -> bool:
-    rng = Random(0)
-    drafted = {order.box: order.run for order in drafted_orders(problem)}
-    outlook = Outlook()
-    dbg(
-        "fallback",
-        best.rank,
-        search.best.merit,
-        "bound",
-        search.bound,
-        "lots",
-        len(problem.lots),
-        "runs",
-        len(problem.runs),
-    )
-    solved = False
-    for turn in range(4):
-        flow = FlowModel(problem, set(problem.runs), outlook, drafted)
-        dbg("built", flow.model.columns, flow.model.rows, len(flow.model.entry_values))
-        solve = search.solvers.start(
-            flow.model, seconds=search.seconds_left * 0.8, start=flow.start_with(best.load), absolute_gap=0.5, seed=turn
-        )
-        while not solve.done and not search.should_stop():
-            solve.wait(0.05)
-        solve.stop()
-        if solve.values is None:
-            break
-        solved = True
-        schedule = Schedule(problem, HASTE)
-        orders = flow.orders(solve.values)
-        dbg("solved", solve.status, flow.worth(solve.values), "rail", sum(o.way.by_rail for o in orders))
-        carry_out_orders(schedule, orders, THRIFT, search.should_stop)
-        dbg("carried", schedule.rank, len(schedule.railed))
-        settle(schedule)
-        dbg("settled", schedule.rank)
-        schedule = rework(schedule, rng, 100, search.should_stop)
-        dbg("reworked", schedule.rank)
-        offer_schedule(search, schedule)
-        dbg("offered", search.best.merit, search.bound, search.refusals)
-        if schedule.rank > best.rank:
-            best = schedule
-        if search.meets_bound or search.should_stop():
-            break
+    rounds.take_one()
+    search.last_gain = time.monotonic()
+    while not (search.is_settled or search.should_stop()):
         bound.start()
-        outlook = replace(outlook, fleet=outlook.fleet * 0.93)
-    return solved
+        if rounds.fruitless < _MOST_FRUITLESS_ROUNDS and not (has_stalled(patience) and rounds.fruitless):
+            rounds.take_one()
+        elif bound.done or has_stalled(patience):
+            break
+        else:
+            bound.wait(_POLL_SECONDS)
+    rounds.polish()
+    return rounds.has_solved
+
+
+class _Rounds:
+    """The rounds follow from the seed alone, so more time only adds rounds to those that less time would take."""
+
+    def __init__(self, search: Search, problem: Problem, fallback: Schedule) -> None:
+        self.has_solved = False
+        self.fruitless = 0
+        self._search, self._problem, self._best = search, problem, fallback
+        self._rng, self._outlook = Random(0), Outlook()
+        drafted = {order.box: order.run for order in drafted_orders(problem)}
+        self._adviser = Adviser(search, problem, self._outlook, drafted)
+        self._taken = 0
+        self._fell_short = False
+
+    def take_one(self) -> None:
+        before = self._search.best.merit[:-1]
+        if advice := self._advice():
+            self.has_solved = True
+            self._keep(self._scheduled(advice))
+        self._taken += 1
+        self.fruitless = 0 if self._search.best.merit[:-1] > before else self.fruitless + 1
+
+    def polish(self) -> None:
+        self._keep(rework(self._best, self._rng, _TRIES_TO_POLISH, self._search.should_stop))
+
+    def _advice(self) -> Advice | None:
+        if self._taken == 0:
+            return self._adviser.quickly()
+        # Where schedules fall short of the advice, it must be more careful; where they do not, it may dare more.
+        low, high = (0.5, 4) if self._fell_short else (0.02, 0.5)
+        self._outlook.caution = low * (high / low) ** self._rng.random()
+        if self._fell_short and self._taken % 3:
+            return self._adviser.among(self._best.load)
+        if self._taken % 2 == 0:
+            return self._adviser.quickly()
+        return self._adviser.thoroughly(self._best.load, nodes=1 + 10 * (self.fruitless // 4))
+
+    def _scheduled(self, advice: Advice) -> Schedule:
+        rng, stop, is_first = self._rng, self._search.should_stop, self._taken == 0
+        schedule = Schedule(self._problem, HASTE if is_first else HASTE * rng.choice((0.25, 1, 4)))
+        carry_out_orders(schedule, advice.orders, THRIFT if is_first else THRIFT * rng.choice((1, 3)), stop)
+        self._outlook.learn(self._problem, (order for order in advice.orders if order.box not in schedule.bookings))
+        settle(schedule)
+        if schedule.worth < advice.worth - 1e-3:
+            schedule = rework(schedule, rng, _TRIES_A_ROUND, stop)
+        self._fell_short = schedule.worth < advice.worth - 1e-3
+        return schedule
+
+    def _keep(self, schedule: Schedule) -> None:
+        if schedule.rank > self._best.rank:
+            self._best = schedule
+            offer_schedule(self._search, schedule)

@@ -39,7 +39,7 @@ def drafted_orders(problem: Problem) -> Iterator[Order]:
                 yield Order(box, run, lot.ways[run.yard][-1 if box in railed else 0])
 
 
-def offer_schedule(search: Search, schedule: Schedule, margin: float = 0) -> None:
+def offer_schedule(search: Search, schedule: Schedule) -> None:
     """A promised train that the schedule cannot finish is unloaded and cancelled, and the rest planned around that."""
     given_up: set[str] = set()
     while short := {run.departure.id for run in schedule.short_runs if run.is_promised} - given_up:
@@ -49,4 +49,4 @@ def offer_schedule(search: Search, schedule: Schedule, margin: float = 0) -> Non
         schedule = by_rule_of_thumb(Problem(search.window, given_up), search.should_stop)
     schedule = schedule.copy()
     schedule.hasten()
-    search.offer(schedule.moves(), margin)
+    search.offer(schedule.moves())

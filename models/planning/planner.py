@@ -8,6 +8,7 @@ from models.planning.fallback import fall_back
 from models.planning.plan import Outcome, Plan, Quality
 from models.planning.scheduling.problem import Problem
 from models.planning.search import Search, Watch
+from models.planning.timespace import search_exactly
 from models.planning.window import Window
 from models.solvers.session import Solvers, SolverSettings
 
@@ -46,8 +47,6 @@ def _search(search: Search, bound: Bound) -> bool:
 
 
 def _search_exactly(search: Search, bound: Bound) -> bool:
-    from models.planning.timespace import search_exactly
-
     _keep_draft(search)
     fall_back(search, Problem(search.window))
     if not search.meets_bound:

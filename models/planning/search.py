@@ -7,15 +7,18 @@ from typing import NamedTuple
 
 from models import rules
 from models.moves import Move, in_order
-from models.planning.merit import Merit, merit_of
+from models.planning.merit import WORKING_SECOND, Merit, merit_of
 from models.planning.window import Window
 from models.solvers.session import Solvers
 from models.state import State
+from models.times import MINUTE
 
 Watch = Callable[[float, float], bool]
 """Is told the objective and bound several times a second, and answers True to end the search."""
 
 _WATCH_SECONDS = 0.1
+_WORTH_A_CHANGE = 30 * MINUTE * WORKING_SECOND
+"""People have seen the draft: it does not change for less."""
 
 
 class Candidate(NamedTuple):
@@ -50,6 +53,11 @@ class Search:
     def meets_bound(self) -> bool:
         return self.best.merit.worth >= self.bound - 1e-6
 
+    @property
+    def is_settled(self) -> bool:
+        """No plan sends more, and every open train leaves."""
+        return self.meets_bound and self.best.merit.promises == 0
+
     def follow(self, bound: Callable[[], float]) -> None:
         """Take in a proven bound that may still be falling."""
         self._bounds.append(bound)
@@ -74,9 +82,10 @@ class Search:
             return None
         return Candidate(ordered, merit_of(self.window, ordered, state), state)
 
-    def offer(self, moves: Iterable[Move], margin: float = 0) -> bool:
-        """Keep the moves if they beat the best plan. A gain in tie-breaks alone must exceed `margin`."""
+    def offer(self, moves: Iterable[Move]) -> bool:
+        """Keep the moves if they beat the best plan."""
         candidate = self.checked(moves)
+        margin = _WORTH_A_CHANGE if self.best.moves and self.best.moves == self.window.draft else 0
         if candidate is None or not candidate.merit.beats(self.best.merit, margin):
             return False
         self.adopt(candidate)

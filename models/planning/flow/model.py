@@ -2,10 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from models.planning.flow.workload import Job, share_time, thinned
+from models.planning.flow.outlook import Outlook
+from models.planning.flow.workload import Job, Tier, share_time, thinned
 from models.planning.merit import WORKING_SECOND
 from models.planning.scheduling.calendar import free_seconds
 from models.planning.scheduling.problem import Lot, Order, Problem, Run, Way
@@ -21,18 +21,6 @@ _AS_DRAFTED = 0.001
 """For each TEU that keeps the train it had."""
 
 
-@dataclass(frozen=True, slots=True)
-class Outlook:
-    """How hopeful the model is about what a schedule can make of it."""
-
-    fleet: float = 1.0
-    """The share of the trucks' time that counts."""
-    shuttles: float = 0.8
-    slack: int = 0
-    """Seconds added to every way that needs a vehicle."""
-    tie_breaks: float = 1.0
-
-
 class Flow(NamedTuple):
     """A column: how many boxes of a lot take a way to a run. They can be lifted on from `lift`."""
 
@@ -45,7 +33,7 @@ class Flow(NamedTuple):
 
 class FlowModel:
     def __init__(self, problem: Problem, runs: Collection[Run], outlook: Outlook, drafted: Mapping[str, Run]) -> None:
-        """Only `runs` may be chosen. `drafted` is the train that each box had in the last step's draft."""
+        """Only `runs` and the promised ones may leave. `drafted` is each box's train in the last draft."""
         self.problem = problem
         self.outlook = outlook
         self.model = Model("flow")
@@ -53,7 +41,7 @@ class FlowModel:
         self.runs = {
             run: self.model.add_column(f"run[{run}]", upper=1, gain=promise * run.is_promised, integer=True)
             for run in problem.runs
-            if run in runs
+            if run in runs or run.is_promised
         }
         self.flows = [flow for number, lot in enumerate(problem.lots) for flow in self._flows(number, lot, drafted)]
         self._onto: dict[Run, list[Flow]] = defaultdict(list)
@@ -89,9 +77,6 @@ class FlowModel:
     def worth(self, values: Sequence[float]) -> float:
         return sum(values[flow.column] * flow.lot.worth for flow in self.flows)
 
-    def start_with(self, chosen: Collection[Run]) -> dict[int, float]:
-        return {column: float(run in chosen) for run, column in self.runs.items()}
-
     def _flows(self, number: int, lot: Lot, drafted: Mapping[str, Run]) -> Iterator[Flow]:
         had = {drafted.get(box) for box in lot.boxes}
         for run, preference in lot.runs.items():
@@ -99,12 +84,13 @@ class FlowModel:
                 continue
             last_lift = run.departure.departs - self.problem.cranes[run.yard].seconds
             for way in lot.ways[run.yard]:
-                slack = self.outlook.slack if way.truck_seconds or way.by_rail else 0
-                lift = max(lot.ready_for(run) + way.seconds + slack + self._batching(lot, way), run.opens)
+                arrives = lot.ready_for(run) + way.seconds + self._batching(lot, way)
+                lift = max(arrives, run.opens)
                 if lift > last_lift:
                     continue
                 tie_break = preference + _AS_DRAFTED * lot.teu * (run in had) - WORKING_SECOND * way.working_seconds
-                gain = lot.worth + _OFF_QUAY * lot.teu * (not lot.is_on_quay) + self.outlook.tie_breaks * tie_break
+                gain = lot.worth + _OFF_QUAY * lot.teu * (not lot.is_on_quay) + tie_break
+                gain -= self.outlook.risk(lot, run, way, last_lift - arrives)
                 name = f"boxes[lot {number},{run},{'rail' if way.by_rail else way.first}]"
                 yield Flow(self.model.add_column(name, upper=len(lot.boxes), gain=gain), lot, run, way, lift)
 
@@ -174,24 +160,22 @@ class FlowModel:
         road, jobs = self.problem.travel.road_seconds, []
         for flow in self.flows:
             if flow.way.truck_seconds:
-                sets_off = flow.lot.ready_for(flow.run) + self.outlook.slack - road[flow.way.via][flow.lot.at]
+                sets_off = flow.lot.ready_for(flow.run) - road[flow.way.via][flow.lot.at]
                 jobs.append(Job(flow.column, flow.way.truck_seconds, sets_off, self._needed(flow)))
-        self._share_fleet("trucks", list(self.problem.window.site.truck), jobs, self.outlook.fleet)
+        self._share_fleet("trucks", list(self.problem.window.site.truck), jobs, self.outlook.truck_tiers)
 
     def _share_shuttles(self) -> None:
         rails, jobs = self.problem.travel.rails, []
         for flow in self.flows:
             if flow.way.by_rail:
-                sets_off = (
-                    flow.lot.ready_for(flow.run) + self.outlook.slack - rails[flow.way.yard, flow.way.via].seconds // 2
-                )
+                sets_off = flow.lot.ready_for(flow.run) - rails[flow.way.yard, flow.way.via].seconds // 2
                 jobs.append(Job(flow.column, flow.way.shuttle_seconds, sets_off, self._needed(flow)))
-        self._share_fleet("shuttles", list(self.problem.window.site.shuttle), jobs, self.outlook.shuttles)
+        self._share_fleet("shuttles", list(self.problem.window.site.shuttle), jobs, self.outlook.shuttle_tiers)
 
     def _needed(self, flow: Flow) -> Instant:
         return flow.run.departure.departs - self.problem.cranes[flow.run.yard].seconds
 
-    def _share_fleet(self, name: str, fleet: list[str], jobs: list[Job], share: float) -> None:
+    def _share_fleet(self, name: str, fleet: list[str], jobs: list[Job], tiers: Sequence[Tier]) -> None:
         if not jobs:
             return
         window, travel = self.problem.window, self.problem.travel
@@ -201,8 +185,6 @@ class FlowModel:
         free = {vehicle: now.free for vehicle in fleet if not (now := window.state.vehicles[vehicle]).cargo}
 
         def capacity(start: Instant, end: Instant) -> float:
-            return share * sum(
-                free_seconds(travel.outages.get(v, ()), max(start, since), end) for v, since in free.items()
-            )
+            return sum(free_seconds(travel.outages.get(v, ()), max(start, since), end) for v, since in free.items())
 
-        share_time(self.model, name, jobs, points, capacity)
+        share_time(self.model, name, jobs, points, capacity, tiers)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from models.solvers.model import Model
@@ -18,8 +18,20 @@ class Job(NamedTuple):
     deadline: Instant
 
 
+class Tier(NamedTuple):
+    """A share of a resource's time, and what the model pays for each hour of it that it uses."""
+
+    share: float
+    price: float = 0
+
+
 def share_time(
-    model: Model, name: str, jobs: Iterable[Job], points: list[Instant], capacity: Callable[[Instant, Instant], float]
+    model: Model,
+    name: str,
+    jobs: Iterable[Job],
+    points: list[Instant],
+    capacity: Callable[[Instant, Instant], float],
+    tiers: Sequence[Tier] = (Tier(1),),
 ) -> None:
     """Work may be split at will over the buckets between `points`, each of which holds `capacity` seconds.
 
@@ -43,7 +55,13 @@ def share_time(
                 carried = [(terms[-1][0], -1)]
             model.add_row(f"queue[{name},due {last},from {first}]", terms, lower=0, upper=0)
     for bucket, terms in sorted(done_in.items()):
-        model.add_row(f"time[{name},{bucket}]", terms, upper=capacity(points[bucket], points[bucket + 1]) / HOUR)
+        hours = capacity(points[bucket], points[bucket + 1]) / HOUR
+        for number, (share, price) in enumerate(tiers):
+            if price:
+                terms.append(
+                    (model.add_column(f"strain[{name},{bucket},{number}]", upper=share * hours, gain=-price), -1)
+                )
+        model.add_row(f"time[{name},{bucket}]", terms, upper=hours * sum(t.share for t in tiers if not t.price))
 
 
 def thinned(instants: Iterable[Instant], spacing: int) -> list[Instant]:

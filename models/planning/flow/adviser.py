@@ -1,0 +1,73 @@
+"""Solve the flow model, over few runs or many, and read orders from its answer."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from models.planning.flow.model import FlowModel
+from models.planning.flow.narrowing import dive, relax
+from models.planning.flow.outlook import Outlook
+from models.planning.scheduling.problem import Order, Problem, Run
+from models.planning.search import Search
+from models.solvers.model import Model
+
+_SMALL_MODEL = 24
+"""With no more runs than this, narrowing saves nothing."""
+_POLL_SECONDS = 0.05
+_SHARE_OF_TIME = 0.8
+"""The rest is for scheduling the answer."""
+_RELAXATION = {"presolve": "off"}
+# Measured on the flexible timetables: these heuristics take more time than they save.
+_SEARCH = {
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
+
+class Advice(NamedTuple):
+    orders: list[Order]
+    worth: float
+    """What the orders send if all are met."""
+
+
+class Adviser:
+    """Each method gives None if the solver has no answer in time."""
+
+    def __init__(self, search: Search, problem: Problem, outlook: Outlook, drafted: dict[str, Run]) -> None:
+        self._search, self._problem, self._outlook, self._drafted = search, problem, outlook, drafted
+
+    def quickly(self) -> Advice | None:
+        runs = self._promising_runs()
+        if len(runs) > _SMALL_MODEL:
+            flow = self._model(runs)
+            runs = dive(flow, self._solve, relax(flow, self._solve)) or runs
+        return self.among(runs)
+
+    def thoroughly(self, beside: Collection[Run], nodes: int) -> Advice | None:
+        return self.among({*self._promising_runs(), *beside}, nodes)
+
+    def among(self, runs: Collection[Run], nodes: int = 1) -> Advice | None:
+        """The search is limited by `nodes`, not by the clock, so that a slower machine finds the same plan."""
+        flow = self._model(runs)
+        values = self._solve(flow.model, nodes)
+        return None if values is None else Advice(flow.orders(values), flow.worth(values))
+
+    def _promising_runs(self) -> set[Run]:
+        runs = set(self._problem.runs)
+        return runs if len(runs) <= _SMALL_MODEL else set(relax(self._model(runs), self._solve).shares)
+
+    def _model(self, runs: Collection[Run]) -> FlowModel:
+        return FlowModel(self._problem, runs, self._outlook, self._drafted)
+
+    def _solve(self, model: Model, nodes: int = 1) -> list[float] | None:
+        search = self._search
+        if search.should_stop():
+            return None
+        options = _SEARCH | {"mip_max_nodes": nodes} if any(model.integer) else _RELAXATION
+        seconds = search.seconds_left * _SHARE_OF_TIME
+        solve = search.solvers.start(model, seconds=seconds, absolute_gap=0.2, highs_options=options)
+        while not solve.done and not search.should_stop():
+            solve.wait(_POLL_SECONDS)
+        solve.stop()
+        return solve.values
