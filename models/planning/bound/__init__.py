@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
 from models.planning.bound.counting import counting_bound
 from models.planning.bound.fleet import limit_fleet
@@ -13,14 +14,27 @@ from models.planning.window import Window
 from models.solvers.model import Model
 from models.solvers.session import Solve, Solvers
 
-_SHARE_WITHOUT_FLEET = 0.4
+_BRANCHING_SECONDS, _LINEAR_SECONDS = 3, 20
+_MOST_COLUMNS_TO_BRANCH_ON = 10_000
+_SOLVER_TOLERANCE = 1e-6
+
+# Only the dual bound counts, and HiGHS would spend most of its time looking for solutions.
+_BRANCHING = {
+    "mip_max_nodes": 50,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rens", "rins", "root_reduced_cost")},
+}
+_LINEAR = {"solver": "ipm", "run_crossover": "choose"}
 
 
 class Bound:
-    """Counting gives a bound at once. After `start`, two relaxations lower it: without the fleet, then with it."""
+    """Counting gives a bound at once. After `start`, a relaxation lowers it: without the fleet, then with it."""
 
     def __init__(self, window: Window, solvers: Solvers, seconds: float) -> None:
-        """`seconds` is the time that the relaxations may take together, from `start`."""
+        """`seconds` is the most that the solves may take together, from `start`."""
         self._solvers, self._seconds = solvers, seconds
         self._prospects = Prospects(window)
         self._already_sent = window.worth_sent(window.state)
@@ -61,23 +75,30 @@ class Bound:
         if not self._to_come:
             return
         relaxation = Relaxation(self._prospects)
-        yield self._begin(relaxation.model, (deadline - time.monotonic()) * _SHARE_WITHOUT_FLEET)
-        if self._to_come and self._window_has_a_fleet and time.monotonic() < deadline:
-            limit_fleet(relaxation)
-            yield self._begin(relaxation.model, deadline - time.monotonic())
+        model = relaxation.model
+        yield from self._branch_on(model, (deadline - time.monotonic()) / 2)
+        before = self._to_come
+        if not before or time.monotonic() >= deadline:
+            return
+        limit_fleet(relaxation)
+        linear = replace(model, name="bound-linear", integer=[False] * model.columns)
+        seconds = min(deadline - time.monotonic(), _LINEAR_SECONDS)
+        yield self._solvers.start(linear, seconds=seconds, highs_options=_LINEAR)
+        # Branching on the larger model is slow, and seldom gains unless the fleet is what limits the plan.
+        if 0 < self._to_come < before:
+            yield from self._branch_on(model, deadline - time.monotonic())
 
-    @property
-    def _window_has_a_fleet(self) -> bool:
-        return bool(self._prospects.window.site.vehicle)
-
-    def _begin(self, model: Model, seconds: float) -> Solve:
-        return self._solvers.start(model, seconds=seconds, absolute_gap=max(self._unit * 0.49, 1e-6))
+    def _branch_on(self, model: Model, seconds: float) -> Iterator[Solve]:
+        if seconds > 0 and model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
+            seconds, gap = min(seconds, _BRANCHING_SECONDS), max(self._unit * 0.49, 1e-6)
+            yield self._solvers.start(model, seconds=seconds, absolute_gap=gap, highs_options=_BRANCHING)
 
     def _poll(self) -> None:
         while self._solve and self._solves:
             self._solve.wait(0)
             if math.isfinite(self._solve.bound):
-                self._to_come = min(self._to_come, attainable(self._solve.bound, self._unit))
+                proven = self._solve.bound * (1 + _SOLVER_TOLERANCE)
+                self._to_come = min(self._to_come, attainable(proven, self._unit))
             if not self._solve.done:
                 return
             self._solve = next(self._solves, None)
