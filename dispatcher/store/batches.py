@@ -9,7 +9,7 @@ from dispatcher.store.database import Database
 from dispatcher.store.encoding import MOVE_COLUMNS, decode, encode, move_from_row, move_row
 from models.moves import Move
 from models.planning.plan import Quality
-from models.times import DAWN, Instant, local
+from models.times import DAWN, NEVER, Instant, local
 
 BatchKind = Literal["step", "revocation", "replan"]
 
@@ -78,15 +78,38 @@ class Batches:
         query = "SELECT * FROM batches WHERE sequence > ? ORDER BY sequence LIMIT ?"
         return [_record(row) for row in self._database.rows(query, sequence, limit)]
 
+    def last_sequence(self) -> int:
+        return self._database.value("SELECT max(sequence) FROM batches") or 0
+
+    def cursor(self, publisher: str) -> int:
+        """The last batch that the publisher has sent."""
+        return self._database.value("SELECT sequence FROM cursors WHERE publisher = ?", publisher) or 0
+
+    def move_cursor(self, publisher: str, sequence: int) -> None:
+        self._database.run("INSERT OR REPLACE INTO cursors VALUES (?, ?)", publisher, sequence)
+
     def moves_of(self, batch: BatchRecord) -> list[Move]:
         return self.moves_where("batch = ? ORDER BY number", batch.sequence)
 
-    def standing(self, since: Instant = DAWN) -> list[Move]:
-        return self.moves_where("is_standing AND starts >= ? ORDER BY starts, ends, number", since)
+    def standing(self, since: Instant = DAWN, before: Instant = NEVER) -> list[Move]:
+        clause = "is_standing AND starts >= ? AND starts < ? ORDER BY starts, ends, number"
+        return self.moves_where(clause, since, before)
 
     def published(self, since: Instant = DAWN) -> list[Move]:
         """Revoked moves and their revocations too."""
         return self.moves_where("starts >= ? ORDER BY number", since)
+
+    def page(
+        self, after: int, limit: int, resource: str | None, start: Instant, end: Instant, only_standing: bool
+    ) -> list[tuple[int, Move]]:
+        """Moves in the order of publication, each with its place in that order."""
+        query = (
+            f"SELECT number, {MOVE_COLUMNS} FROM moves WHERE number > ?1 AND is_standing >= ?6"
+            " AND (?3 IS NULL OR ?3 IN (resource, vehicle)) AND (ends > ?4 OR starts = ?4) AND starts < ?5"
+            " ORDER BY number LIMIT ?2"
+        )
+        rows = self._database.rows(query, after, limit, resource, start, end, only_standing)
+        return [(row[0], move_from_row(row[1:])) for row in rows]
 
     def move(self, name: str) -> Move | None:
         return next(iter(self.moves_where("id = ?", name)), None)

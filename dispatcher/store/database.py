@@ -68,6 +68,10 @@ class Database:
         with self._lock:
             self._connection.close()
 
+    def copy_into(self, other: sqlite3.Connection) -> None:
+        with self._lock:
+            self._connection.backup(other)
+
     @contextmanager
     def transaction(self, *, write: bool = True) -> Iterator[None]:
         """All or nothing, and one view of the data. An inner transaction is part of the outer one."""

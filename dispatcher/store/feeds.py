@@ -9,7 +9,7 @@ from dispatcher.store.database import Database
 from dispatcher.store.encoding import decode_news, encode, kind_of
 from models.news import Fact, News
 from models.site import Site
-from models.times import Instant
+from models.times import NEVER, Instant
 
 
 class Waiting(NamedTuple):
@@ -84,9 +84,12 @@ class Feeds:
         self._database.run("INSERT INTO problems VALUES (?, 'warning', ?, NULL, ?)", file, row, message)
         return Problem("warning", name, row, None, message)
 
-    def facts(self, since: Instant) -> list[Fact]:
-        query = "SELECT known, kind, body FROM facts WHERE known >= ? AND turn IS NOT NULL ORDER BY turn"
-        return [Fact(known, decode_news(kind, body)) for known, kind, body in self._database.rows(query, since)]
+    def facts(self, since: Instant, before: Instant = NEVER, kind: str | None = None) -> list[Fact]:
+        query = (
+            "SELECT known, kind, body FROM facts WHERE known >= ? AND known < ? AND kind = coalesce(?, kind)"
+            " AND turn IS NOT NULL ORDER BY turn"
+        )
+        return [Fact(known, decode_news(*news)) for known, *news in self._database.rows(query, since, before, kind)]
 
     def last_known(self) -> Instant:
         at: Instant = self._database.value("SELECT coalesce(max(known), 0) FROM facts")
@@ -95,6 +98,11 @@ class Feeds:
     def last_arrival(self) -> Instant:
         at: Instant = self._database.value("SELECT arrived FROM files ORDER BY id DESC LIMIT 1") or 0
         return at
+
+    def last_arrivals(self) -> dict[str, Instant]:
+        """By source. A file that was refused whole is no sign of a working feed."""
+        query = "SELECT source, max(arrived) FROM files WHERE taken > 0 OR rejected = 0 GROUP BY source"
+        return dict(self._database.rows(query))
 
     def names_task(self, task: str) -> bool:
         return bool(self._database.value("SELECT 1 FROM facts WHERE kind = 'task' AND name = ? LIMIT 1", task))

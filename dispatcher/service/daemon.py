@@ -1,0 +1,84 @@
+"""The service's lifecycle: what it opens, in which order, and what it resumes from."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+import structlog
+
+from adapters.problems import refusal
+from dispatcher.engine import Engine
+from dispatcher.planner import Planner
+from dispatcher.service.clock import Clock, RehearsalClock, WallClock
+from dispatcher.service.folder import locked, require_own_history
+from dispatcher.service.loop import Loop
+from dispatcher.service.running import Running
+from dispatcher.service.signals import Signals
+from dispatcher.service.site_source import SiteSource
+from dispatcher.service.solving import Solving
+from dispatcher.service.steps import Steps
+from dispatcher.service.trigger import Trigger
+from dispatcher.store import Store
+from dispatcher.web.access import Access
+from dispatcher.web.app import web_app
+from dispatcher.web.server import listening, serving
+from models.site import Site
+from models.times import NEVER, Instant
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Settings:
+    site: SiteSource
+    folder: Path
+    listen: str
+    times: Callable[[Site], tuple[Instant | None, Instant | None]]
+    """A rehearsal's start, and when to end. They are read in the site's zone."""
+    speed: float
+    keep_days: int
+    save_models_in: Path | None
+
+
+def serve(settings: Settings, signals: Signals) -> None:
+    """Run until a signal, or the end that was asked for. Raises `InputRefused` if it cannot start."""
+    if not (settings.folder / "state.db").exists():
+        settings.times(settings.site.read())  # A refused call leaves no folder behind.
+    with ExitStack() as stack:
+        stack.enter_context(locked(settings.folder))
+        listener = stack.enter_context(listening(settings.listen))
+        access = Access.of(listener)
+        store = stack.enter_context(Store(settings.folder, write=True))
+        running, until = _resume(store, settings, signals)
+        stack.callback(running.connections.close)
+        settings.site.load(running)
+        solving = Solving(running, signals, settings.save_models_in)
+        running.engine.planner = solving.planner
+        trigger = stack.enter_context(Trigger(running.clock, signals.wake))
+        url = stack.enter_context(serving(web_app(running, access), listener))
+        log.info("service started", version=version("itt-dispatcher"), url=url, mode=store.setting("mode"))
+        Loop(running, Steps(running, solving, trigger), signals, settings.site, settings.keep_days).run(until)
+    log.info("service stopped")
+
+
+def _resume(store: Store, settings: Settings, signals: Signals) -> tuple[Running, Instant]:
+    try:
+        site = settings.site.at_start(store)
+        start, until = settings.times(site)
+        require_own_history(store, is_rehearsal=start is not None)
+        engine = Engine(store, site, Planner())
+    except ValueError as error:
+        cause = str(error).partition("\n")[0]
+        raise refusal(store.database.path, f"it is damaged ({cause}): restore it from a backup") from None
+    clock: Clock = WallClock()
+    last = store.batches.last()
+    with store.database.transaction():
+        store.set("mode", "service" if start is None else "rehearsal")
+        if start is not None:
+            clock = RehearsalClock(max(start, last.committed if last else start), settings.speed)
+            store.set("clock", clock.now())
+            if last is None:
+                store.set("anchor", start)
+    return Running(engine, clock, signals.wake), NEVER if until is None else until

@@ -1,0 +1,88 @@
+"""The main thread's round: signals, decisions, housekeeping."""
+
+import time
+
+import structlog
+
+from dispatcher.service import systemd
+from dispatcher.service.housekeeping import forget_the_old
+from dispatcher.service.running import Running
+from dispatcher.service.signals import Signals
+from dispatcher.service.site_source import SiteSource
+from dispatcher.service.steps import Steps
+from models.times import Instant
+
+_TURN_SECONDS = 0.5
+_FLUSH_SECONDS_ON_SIGNAL, _FLUSH_SECONDS_AT_THE_END = 1, 30
+
+log = structlog.get_logger()
+
+
+class Loop:
+    def __init__(self, running: Running, steps: Steps, signals: Signals, site: SiteSource, keep_days: int) -> None:
+        self._running, self._steps, self._signals = running, steps, signals
+        self._site, self._keep_days = site, keep_days
+        self._is_ready = False
+        self._tidied_after = running.last_step
+        self._next_clock_note = 0.0
+
+    def run(self, until: Instant) -> None:
+        running, signals = self._running, self._signals
+        while not signals.stop:
+            running.pulse.beat()
+            pause = _TURN_SECONDS
+            with running.stepping.guarded():
+                if self._steps.next_step().period.start >= until:
+                    break
+                if signals.reload:
+                    self._reload()
+                pause = min(pause, self._steps.take_turn())
+            self._tell_systemd()
+            if not running.tidying.seconds_to_wait:
+                with running.tidying.guarded():
+                    self._tidy()
+            signals.sleep(pause)
+        systemd.notify("STOPPING=1")
+        self._finish(until)
+
+    def _reload(self) -> None:
+        self._signals.reload = False
+        self._running.clock.hold()
+        if self._is_ready:
+            systemd.notify("RELOADING=1")
+        with self._running.tidying.guarded():
+            self._site.load(self._running)
+        if self._is_ready:
+            systemd.notify("READY=1")
+
+    def _tell_systemd(self) -> None:
+        if not self._is_ready and self._running.is_covered:
+            self._is_ready = True
+            systemd.notify("READY=1")
+
+    def _tidy(self) -> None:
+        running = self._running
+        if running.is_rehearsal and (
+            time.monotonic() >= self._next_clock_note or running.last_step != self._tidied_after
+        ):
+            running.store.set("clock", running.now())
+            self._next_clock_note = time.monotonic() + 1
+        if running.last_step != self._tidied_after and not self._signals.stop:
+            forget_the_old(running, self._keep_days)
+            self._tidied_after = running.last_step
+            running.tidying.succeeded()
+
+    def _finish(self, until: Instant) -> None:
+        running, was_stopped = self._running, self._signals.stop
+        running.clock.hold()
+        running.connections.flush(_FLUSH_SECONDS_ON_SIGNAL if was_stopped else _FLUSH_SECONDS_AT_THE_END)
+        if running.is_rehearsal:
+            end = min(until, running.engine.covered_until or 0)
+            with running.tidying.guarded():
+                running.store.set("clock", running.now() if was_stopped else max(end, running.now()))
+        last = running.store.batches.last_sequence()
+        behind = [name for name, worker in running.connections.publishers.items() if worker.cursor < last]
+        if behind:
+            log.warning("publishers will catch up at the next start", publishers=behind)
+        if "outbox" in behind and not was_stopped:
+            raise OSError("the outbox lacks committed moves: mend what the log reports, and run again")

@@ -1,0 +1,1 @@
+"""`/metrics`. Gauges are read from the stored state, so they survive a restart."""

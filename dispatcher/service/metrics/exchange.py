@@ -1,0 +1,30 @@
+"""Gauges of what comes in and goes out. They are read from the store."""
+
+from collections.abc import Iterator
+
+from prometheus_client import Metric
+
+from dispatcher.service.metrics.gauge import gauge, gauges
+from dispatcher.service.running import Running
+
+
+def exchange(running: Running) -> Iterator[Metric]:
+    store, now, step = running.store, running.now(), running.last_step
+    committed = step.committed if step else 0
+    if running.is_rehearsal:
+        committed = store.setting("committed_in_real_time") or 0
+    yield gauge("last_commit_timestamp_seconds", "The host's time at the last step's commit; 0 before one.", committed)
+
+    arrivals = store.feeds.last_arrivals()
+    ages = {name: max(now - arrivals[name], 0) for name in (*running.connections.sources, "api") if name in arrivals}
+    yield gauges(
+        "feed_age_seconds", "Time since a source's last file that had no error, or a good row.", "source", ages
+    )
+
+    last = store.batches.last_sequence()
+    cursors = {name: worker.cursor for name, worker in running.connections.publishers.items()}
+    oldest = {name: store.batches.after(cursor, 1) for name, cursor in cursors.items()}
+    behind = {name: last - unsent[0].sequence + 1 if unsent else 0 for name, unsent in oldest.items()}
+    lags = {name: max(now - unsent[0].committed, 0) if unsent else 0 for name, unsent in oldest.items()}
+    yield gauges("publisher_lag_batches", "Committed batches that a publisher has yet to send.", "publisher", behind)
+    yield gauges("publisher_lag_seconds", "The age of the oldest of those.", "publisher", lags)

@@ -1,0 +1,48 @@
+"""Gauges of the port: its boxes, trains, fleet and cranes."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from prometheus_client import Metric
+
+from dispatcher.service.metrics.gauge import gauge, gauges
+from dispatcher.service.running import Running
+from dispatcher.status import status_of
+from models.ledger import Ledger
+from models.state import TrainStatus
+from models.times import DAY, Instant
+
+
+def port(running: Running) -> Iterator[Metric]:
+    ledger, now, step = running.ledger, running.now(), running.last_step
+    status = status_of(running.store, ledger, now)
+    yield gauge("demand_teu", "TEU asked for since the first step, less the cancelled.", status.demand_teu)
+    yield gauge("delivered_teu", "TEU that have left in time since the first step.", status.delivered_teu)
+    yield gauge("waiting_teu", "TEU in the port or still to be released, and not overdue.", status.waiting_teu)
+    yield gauge("at_risk_teu", "TEU that will be late unless something changes.", status.at_risk_teu)
+    yield gauge("stranded_teu", "TEU that left their quay and missed their due time.", status.stranded_teu)
+    load = train_load(ledger, now)
+    yield gauge("train_load_ratio", "TEU over capacity, of the trains of the last day and those committed.", load)
+    use = use_of_resources(ledger, step.step, step.period_end) if step else {}
+    yield gauges("use_ratio", "The share of the last committed period spent working.", "resource", use)
+
+
+def train_load(ledger: Ledger, now: Instant) -> float | None:
+    trains = ledger.state.trains.values()
+    sent = [train for train in trains if train.status is TrainStatus.DEPARTED and train.departure.departs > now - DAY]
+    return sum(train.teu for train in sent) / sum(train.departure.capacity for train in sent) if sent else None
+
+
+def use_of_resources(ledger: Ledger, start: Instant, end: Instant) -> dict[str, float]:
+    """A truck works while it drives or is handled, a shuttle while it travels, and a rail crane while it lifts."""
+    site = ledger.site
+    groups = {"truck": site.truck.keys(), "shuttle": site.shuttle.keys(), "crane": site.crane_yard.keys()}
+    seconds: Counter[str | None] = Counter()
+    for move in ledger.moves:
+        worker = move.carrier if move.carrier in site.truck else move.resource
+        seconds[worker] += max(min(move.end, end) - max(move.start, start), 0)
+    return {
+        group: sum(seconds[name] for name in names) / (len(names) * (end - start))
+        for group, names in groups.items()
+        if names
+    }

@@ -1,0 +1,80 @@
+"""Which period is planned next, from when, and for how long. It follows from what is stored, and the time."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dispatcher.engine import Period
+from models.site import Planning
+from models.times import Instant
+
+_QUICK_SECONDS = 10
+_MARGIN_SECONDS, _QUICK_MARGIN_SECONDS = 30, 5
+
+
+class Step(NamedTuple):
+    period: Period
+    due: Instant
+    """When its solve starts."""
+    seconds: float
+
+
+@dataclass(frozen=True)
+class RealPace:
+    """Each solve starts early enough to publish before its moves begin."""
+
+    planning: Planning
+    overruns: int = 0
+    """How many plans in a row came too late. Each doubles the margin of the next."""
+
+    @property
+    def seconds(self) -> float:
+        return min(self.planning.time_limit_seconds, self.planning.commit_seconds / 2)
+
+    @property
+    def quick_seconds(self) -> float:
+        """For a plan that the port is waiting for."""
+        return min(self.seconds, _QUICK_SECONDS, self.planning.commit_seconds / 4)
+
+    def soonest_start(self, now: Instant) -> Instant:
+        """Of a quick plan's moves."""
+        return now + 1 + math.ceil(self.quick_seconds + min(self._margin, _QUICK_MARGIN_SECONDS) * (1 << self.overruns))
+
+    def next_step(self, free_from: Instant | None, now: Instant) -> Step:
+        """`free_from` is the end of what is committed."""
+        planning = self.planning
+        if free_from is not None and (left := free_from - now - 1) > 0:
+            seconds = min(self.seconds, max(left - self._margin, min(left / 2, self.quick_seconds)))
+            due = free_from - 1 - math.ceil(self.seconds + self._margin)
+            return Step(_period_from(free_from, planning.anchor, planning), due, seconds)
+        period = _period_from(self.soonest_start(now), planning.anchor, planning)
+        return Step(period, now, self.quick_seconds)
+
+    @property
+    def _margin(self) -> float:
+        """To check, store and publish a plan."""
+        return min(max(self.planning.commit_seconds / 8, 1), _MARGIN_SECONDS)
+
+
+@dataclass(frozen=True)
+class RehearsalPace:
+    """A plan takes no time on a rehearsal's clock."""
+
+    planning: Planning
+    anchor: Instant
+
+    @property
+    def quick_seconds(self) -> float:
+        return self.planning.time_limit_seconds
+
+    def soonest_start(self, now: Instant) -> Instant:
+        return now
+
+    def next_step(self, free_from: Instant | None, now: Instant) -> Step:
+        start = max(now, free_from or now)
+        return Step(_period_from(start, self.anchor, self.planning), start, self.planning.time_limit_seconds)
+
+
+def _period_from(start: Instant, anchor: Instant, planning: Planning) -> Period:
+    length = planning.commit_seconds
+    return Period(start, start + length - (start - anchor) % length)

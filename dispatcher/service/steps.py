@@ -1,0 +1,129 @@
+"""When the engine decides what: a step when the trigger fires, and news in between."""
+
+import time
+from contextlib import suppress
+
+import structlog
+
+from dispatcher.service.periods import RealPace, RehearsalPace, Step
+from dispatcher.service.running import Running
+from dispatcher.service.solving import Abandoned, Solving
+from dispatcher.service.trigger import Trigger
+from dispatcher.store.batches import BatchRecord
+from models.times import NEVER, Instant
+
+_DRAIN_SECONDS, _REHEARSAL_DRAIN_SECONDS = 10, 120
+_REHEARSAL_PUBLISH_SECONDS = 1
+_FAILURES_BEFORE_RULE_OF_THUMB, _RULE_OF_THUMB_SECONDS = 2, 0.001
+
+log = structlog.get_logger()
+
+
+class Steps:
+    def __init__(self, running: Running, solving: Solving, trigger: Trigger) -> None:
+        self._running, self._solving, self._trigger = running, solving, trigger
+        self._engine, self._clock = running.engine, running.clock
+
+    def next_step(self) -> Step:
+        engine = self._engine
+        # After a clock has jumped back, rows can be known beyond the plan. No period begins before they were.
+        free_from = engine.covered_until and max(engine.covered_until, engine.store.feeds.last_known())
+        return self._pace().next_step(free_from, self._clock.now())
+
+    def take_turn(self) -> float:
+        """Do what is due, and return the seconds for which nothing more is."""
+        running = self._running
+        attention = self._next_attention()
+        self._clock.run_to(min(self.next_step().due, attention))
+        if is_attending := attention <= self._news_time() and self._has_time_for_news():
+            with running.attending.guarded(), suppress(Abandoned):
+                self._attend()
+        if self._trigger.has_fired(self.next_step().due) and not running.stepping.seconds_to_wait:
+            with running.stepping.guarded(), suppress(Abandoned):
+                self._take_step()
+            return 0
+        if is_attending:
+            return 0
+        return self._clock.seconds_until(attention) if attention > self._news_time() else NEVER
+
+    def _pace(self) -> RealPace | RehearsalPace:
+        planning = self._engine.ledger.site.planning
+        if self._running.is_rehearsal:
+            return RehearsalPace(planning, self._engine.store.setting("anchor"))
+        return RealPace(planning, self._solving.overruns)
+
+    def _next_attention(self) -> Instant:
+        at = self._engine.next_attention()
+        return NEVER if at is None or self._running.attending.seconds_to_wait else at
+
+    def _news_time(self) -> Instant:
+        """Now; but a clock that has jumped back does not keep the latest files waiting."""
+        now = self._clock.now()
+        return max(now, min(self._engine.arrival_at(now), self._engine.covered_until or now))
+
+    def _has_time_for_news(self) -> bool:
+        """A step that is nearly late goes first, and takes the news in itself."""
+        pace = self._pace()
+        return pace.soonest_start(pace.soonest_start(self._clock.now())) < (self._engine.covered_until or 0)
+
+    def _attend(self) -> None:
+        self._clock.hold()
+        pace, now = self._pace(), self._news_time()
+        self._running.reception.has_urgent_news.clear()
+        # Revocations are published at once, without waiting for the plan that fills their place.
+        if revocations := self._engine.take_in(now):
+            self._announce(revocations)
+        now = self._news_time()
+        with self._solving.watched():
+            for batch in self._engine.attend(now, pace.soonest_start(now), pace.quick_seconds):
+                self._announce(batch)
+        self._running.attending.succeeded()
+
+    def _take_step(self) -> None:
+        running, engine = self._running, self._engine
+        self._drain_inboxes()
+        running.reception.has_urgent_news.clear()
+        if revocations := engine.take_in(self._news_time()):
+            self._announce(revocations)
+        step = self.next_step()
+        log.info("step triggered", period=engine.ledger.site.iso(step.period.start), time_limit=round(step.seconds, 1))
+        with self._solving.watched(yields_after=None if running.is_rehearsal else self._pace().quick_seconds):
+            plan = engine.plan_step(step.period, self._seconds_for(step))
+        if self._solving.has_yielded and self._can_plan_again():
+            log.info("step put off for news")
+            return
+        batch = engine.commit_step(step.period, plan, self._clock.now())
+        self._trigger.reset()
+        running.stepping.succeeded()
+        running.attending.succeeded()
+        self._announce(batch)
+        if running.is_rehearsal:
+            engine.store.set("committed_in_real_time", int(time.time()))
+
+    def _drain_inboxes(self) -> None:
+        """A regular step on the real clock does not wait: its inbox has been read all along."""
+        running = self._running
+        if running.is_rehearsal or not running.is_covered:
+            seconds = _REHEARSAL_DRAIN_SECONDS if running.is_rehearsal else _DRAIN_SECONDS
+            is_empty = running.connections.drain_inboxes(seconds, lambda: self._solving.is_stopping)
+            if self._solving.is_stopping:
+                raise Abandoned
+            if not is_empty:
+                log.warning("planning without a file that is still in the inbox")
+
+    def _seconds_for(self, step: Step) -> float:
+        """If the search itself keeps failing, a plan by rule of thumb is better than none."""
+        attempts = self._running.stepping
+        is_hopeless = attempts.is_our_own_fault and attempts.failed >= _FAILURES_BEFORE_RULE_OF_THUMB
+        return _RULE_OF_THUMB_SECONDS if is_hopeless else step.seconds
+
+    def _can_plan_again(self) -> bool:
+        pace = self._pace()
+        return isinstance(pace, RealPace) and self._has_time_for_news() and self.next_step().seconds > pace.seconds / 2
+
+    def _announce(self, batch: BatchRecord) -> None:
+        running = self._running
+        running.note_commit(batch)
+        running.connections.publish()
+        if running.is_rehearsal:
+            running.connections.flush(_REHEARSAL_PUBLISH_SECONDS, most_behind=1)

@@ -1,0 +1,1 @@
+"""The service over HTTP: probes, metrics, the API and the board."""

@@ -1,0 +1,73 @@
+"""Who may ask what. One gate stands before every route, so a new route cannot be left open by mistake."""
+
+import hmac
+import os
+import socket
+import time
+from dataclasses import dataclass, field
+from ipaddress import ip_address
+from typing import Self
+
+from fastapi import Request
+
+from adapters.problems import refusal
+from adapters.secret import read_secret
+
+COOKIE = "itt_sign_in"
+SIGN_IN_SECONDS = 12 * 3600
+
+_TOKEN = "ITT_API_TOKEN"
+_ALWAYS_OPEN = ("/metrics", "/healthz", "/readyz", "/login")
+
+
+@dataclass(frozen=True)
+class Access:
+    token: str | None = field(repr=False)
+    is_on_loopback: bool
+
+    @classmethod
+    def of(cls, listener: socket.socket) -> Self:
+        is_set = os.environ.get(_TOKEN, "").strip() or os.environ.get(f"{_TOKEN}_FILE")
+        try:
+            return cls(read_secret(_TOKEN) if is_set else None, _is_loopback(listener.getsockname()[0]))
+        except ValueError as error:
+            raise refusal(_TOKEN, str(error)) from None
+
+    def allows(self, request: Request) -> bool:
+        if request.method not in ("GET", "HEAD"):
+            return self._has_token(request)
+        is_open = request.scope["path"] in _ALWAYS_OPEN or self._is_local(request)
+        return is_open or self._has_token(request) or self._is_signed_in(request)
+
+    def sign_in(self) -> str:
+        """A cookie's value. It lets a browser read until it expires or the token changes, and never lets it POST."""
+        return self._signed(str(int(time.time()) + SIGN_IN_SECONDS))
+
+    def _is_local(self, request: Request) -> bool:
+        """A request by another name came through a proxy, or from a page whose name was pointed at loopback."""
+        host = request.headers.get("host", "localhost").lower()
+        name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
+        return self.is_on_loopback and _is_loopback(name)
+
+    def _has_token(self, request: Request) -> bool:
+        scheme, _, given = request.headers.get("authorization", "").partition(" ")
+        if self.token is None or scheme.lower() != "bearer":
+            return False
+        return hmac.compare_digest(given.strip().encode("latin-1"), os.fsencode(self.token))
+
+    def _is_signed_in(self, request: Request) -> bool:
+        cookie = request.cookies.get(COOKIE, "")
+        expires = cookie.partition(".")[0]
+        is_ours = self.token is not None and hmac.compare_digest(cookie.encode(), self._signed(expires).encode())
+        return is_ours and time.time() < int(expires)
+
+    def _signed(self, expires: str) -> str:
+        signature = hmac.digest(os.fsencode(self.token or ""), f"sign-in until {expires}".encode(), "sha256")
+        return f"{expires}.{signature.hex()}"
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

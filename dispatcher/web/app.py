@@ -1,0 +1,55 @@
+"""The routes together, behind their gate."""
+
+import sqlite3
+from collections.abc import Awaitable, Callable
+from importlib.metadata import version
+
+import structlog
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import JSONResponse
+
+from dispatcher.board.routes import board_routes
+from dispatcher.service.running import Running
+from dispatcher.web.access import Access
+from dispatcher.web.login import login_page, login_routes
+from dispatcher.web.probes import probe_routes
+from dispatcher.web.queries import query_routes
+from dispatcher.web.submissions import submission_routes
+
+_HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY", "Cache-Control": "no-store"}
+
+log = structlog.get_logger()
+
+
+def web_app(running: Running, access: Access) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from the internet.
+    app = FastAPI(title="itt-dispatcher", version=version("itt-dispatcher"), docs_url=None, redoc_url=None)
+    for router in (probe_routes, query_routes, submission_routes, board_routes):
+        app.include_router(router(running))
+    app.include_router(login_routes(access))
+
+    @app.middleware("http")
+    async def gate(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+        response = await answer(request) if access.allows(request) else _refusal(request, access)
+        for name, value in _HEADERS.items():
+            response.headers.setdefault(name, value)
+        return response
+
+    @app.exception_handler(sqlite3.OperationalError)
+    def store_failed(request: Request, error: Exception) -> Response:
+        running.counters.failures.labels("api").inc()
+        log.error("request failed", path=request.scope["path"], cause=str(error))
+        return JSONResponse({"detail": f"state.db cannot be used now ({error}): send this again later"}, 503)
+
+    return app
+
+
+def _refusal(request: Request, access: Access) -> Response:
+    if access.token is None:
+        advice = "This needs a token, and the service has none: start it with ITT_API_TOKEN or ITT_API_TOKEN_FILE."
+        return JSONResponse({"detail": advice}, 403)
+    is_the_board = request.method == "GET" and request.scope["path"] == "/"
+    detail = {"detail": "This needs the service's token, as: Authorization: Bearer TOKEN"}
+    response = login_page(401) if is_the_board else JSONResponse(detail, 401)
+    response.headers["WWW-Authenticate"] = "Bearer"
+    return response
