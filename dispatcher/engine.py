@@ -11,16 +11,17 @@ import structlog
 
 from adapters.problems import InputRefused, Problem
 from adapters.reading import Reading
+from dispatcher.amendment import amendment
 from dispatcher.planner import Planner, window_of
-from dispatcher.replanning import boxes_on_trucks, revise, unchanged_aside
+from dispatcher.replanning import Replanning, boxes_on_trucks
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
 from dispatcher.store.feeds import Waiting
 from dispatcher.targets import with_known_targets
+from dispatcher.urgency import changes, may_improve, needs_mending
 from models.demand import Task
-from models.events import Event
 from models.ledger import Ledger
-from models.moves import Move, in_order
+from models.moves import Move
 from models.news import Fact
 from models.planning.plan import Plan, split_at
 from models.repair import Repair, conflicts_of, repair
@@ -95,21 +96,13 @@ class Engine:
         now = max(now, self.store.feeds.last_known())
         facts = [Fact(now, row.news) for row in taken]
         ledger = self.ledger.waking(self.store.dormant(row.news.id for row in taken if isinstance(row.news, Task)))
-        are_all_new = all(map(ledger.is_new_task, facts))
-        if are_all_new:
-            ledger, notes = ledger.with_new_tasks(facts)
-            result = Repair(ledger, [], notes)
-        else:
-            result = repair(ledger, facts, now)
+        result = repair(ledger, facts, now)
         number_of = {id(fact): row.number for fact, row in zip(facts, taken, strict=True)}
         with self.store.database.transaction():
             self.store.feeds.mark_known(taken, overridden, now)
             warnings = [self.store.feeds.note(number_of[id(fact)], note) for fact, note in result.notes]
             batch = self._store_revocations(result, now)
-            if batch or any(isinstance(row.news, Event) for row in taken):
-                self.store.set("mend_at", now)
-            if ledger.site.planning.replan:
-                self.request_replan(now)
+            self._note_what_is_called_for(ledger, result, facts, now)
         self.ledger = result.ledger
         for warning in warnings:
             log.warning("row not fully applied", problem=str(warning))
@@ -153,6 +146,16 @@ class Engine:
         self.store.feeds.add_site(site, now)
         self.ledger = ledger
 
+    def _note_what_is_called_for(self, before: Ledger, result: Repair, facts: Sequence[Fact], now: Instant) -> None:
+        after, period_end = result.ledger, self.covered_until or now
+        changed = changes(before, after, (news for _, news in facts if not isinstance(news, Site)))
+        is_spoilt = bool(result.revoked) or needs_mending(before, after, changed)
+        if after.site.planning.replan:
+            if is_spoilt or may_improve(before, after, changed, period_end):
+                self.request_replan(now)
+        elif is_spoilt:
+            self.store.set("mend_at", now)
+
     def _store_revocations(self, result: Repair, now: Instant) -> BatchRecord | None:
         if not result.revoked:
             return None
@@ -165,20 +168,14 @@ class Engine:
         if last is None or start >= last.period_end:
             self._forget_requests(may_revoke)
             return None
-        revision = revise(self.ledger, self.planner, start, last.period_end, seconds, may_revoke=may_revoke)
-        added, draft = split_at(revision.plan.moves, last.period_end, boxes_on_trucks(revision.ledger.state))
-        # If the next period is already published, what falls in it belongs to that period's step.
-        aboard = boxes_on_trucks(revision.ledger.state)
-        in_next_period = set(split_at(added, last.step, aboard)[1]) if start < last.step else set()
-        ledger, revoked, added = unchanged_aside(revision, added)
-        moves = [move.revocation()._replace(step=start) for move in revoked]
-        moves += [move._replace(step=last.step if move in in_next_period else start) for move in added]
-        moves = self.store.batches.numbered(moves)
-        ledger = _checked(replace(ledger, draft=tuple(draft)), moves[len(revoked) :], self.ledger.moves)
+        replanning = Replanning(self.ledger, self.planner, start, last.period_end, seconds)
+        revision = replanning.improved() if may_revoke else replanning.mended()
+        period = last.step, last.period_end
+        ledger, moves = amendment(self.ledger, revision, start, period, self.store.batches.numbered)
         with self.store.database.transaction():
             quality = revision.plan.quality
             batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None
-            self.store.save_draft(draft)
+            self.store.save_draft(ledger.draft)
             self._forget_requests(may_revoke)
         self.ledger = ledger
         if batch:
@@ -223,13 +220,3 @@ def _last_word_on_each(rows: list[Waiting]) -> tuple[list[Waiting], list[Waiting
         is_overridden = isinstance(row.news, Task) and row.news.id in last and index < position[last[row.news.id]]
         (overridden if is_overridden else taken).append(row)
     return taken, overridden
-
-
-def _checked(ledger: Ledger, added: Sequence[Move], committed_before: Sequence[Move]) -> Ledger:
-    """The ledger with moves that fall among its own, replayed as a restart would. Raises `Refusal` if one fails."""
-    kept = {move.id for move in ledger.moves}
-    moves = in_order([*(move for move in committed_before if move.id in kept), *added])
-    result = ledger.replayed(moves)
-    if result.refused:
-        raise result.refused[0][1]
-    return replace(ledger, moves=tuple(moves), state=result.state)

@@ -93,10 +93,11 @@ class Ledger:
         old_facts = (fact for fact in self.facts if fact.known < until)
         base = replay(self.base, old_facts, (move for move in self.moves if move.start < until), reports).state
         facts = [fact for fact in self.facts if fact.known >= until]
+        moves = [move for move in self.moves if move.start >= until]
         named = {fact.news.id for fact in facts if isinstance(fact.news, Task)}
+        named |= {base.boxes[box].task for move in moves for box in move.boxes if box in base.boxes}
         over = [name for name, visit in base.visits.items() if name not in named and _is_over(base, visit, until)]
         dormant = [Dormant(visit := base.visits.pop(name), tuple(map(base.boxes.pop, visit.boxes))) for name in over]
-        moves = [move for move in self.moves if move.start >= until]
         return Ledger.replaying(until, _without_the_past(base, until), facts, moves, self.draft), dormant
 
 

@@ -28,7 +28,7 @@ def learn(state: State, fact: Fact) -> list[str]:
     if isinstance(fact.news, Task):
         return _learn_task(state, fact.news, fact.known)
     if isinstance(fact.news, Event):
-        return _learn_event(state, fact.news, fact.known)
+        return _learn_event(state, fact.news)
     _learn_site(state, fact.news)
     return []
 
@@ -104,7 +104,7 @@ def _beyond_revision(old: Task, row: Task, moved: list[Box]) -> Iterator[str]:
             yield f"{len(boxes)} of its boxes have left {where}, and keep their {' and '.join(changed)}"
 
 
-def _learn_event(state: State, event: Event, known: Instant) -> list[str]:
+def _learn_event(state: State, event: Event) -> list[str]:
     earlier = state.events.get(event.id)
     if earlier and event.announced < earlier.announced:
         return []
@@ -112,9 +112,12 @@ def _learn_event(state: State, event: Event, known: Instant) -> list[str]:
     state.disruptions = Disruptions(state.events.values())
     _retime_open_trains(state)
     train = state.trains.get(event.target) if event.kind in ("cancel_train", "delay_train") else None
-    if train and train.status is not TrainStatus.OPEN and train.free <= known:
-        return [f"train {event.target} is already {train.status}; if that is wrong, report its move as move_failed"]
-    return []
+    is_repeat = earlier == replace(event, announced=earlier.announced) if earlier else False
+    if train is None or train.status is TrainStatus.OPEN or is_repeat:
+        return []
+    if train.status is TrainStatus.DEPARTED:
+        return [f"train {event.target} has already left; if it has not, report its departure as move_failed"]
+    return [f"train {event.target} was already unloaded and cancelled"] if event.kind == "delay_train" else []
 
 
 def _learn_site(state: State, site: Site) -> None:

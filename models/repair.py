@@ -21,6 +21,9 @@ class Repair(NamedTuple):
 
 def repair(ledger: Ledger, facts: Sequence[Fact], now: Instant, unwanted: Sequence[Move] = ()) -> Repair:
     """Take in the facts. Revoke each move that they make impossible, the `unwanted`, and all that hangs on those."""
+    if not unwanted and all(map(ledger.is_new_task, facts)):
+        ledger, notes = ledger.with_new_tasks(facts)
+        return Repair(ledger, [], notes)
     dropped = {move.id for move in unwanted}
     while True:
         result = ledger.replayed((move for move in ledger.moves if move.id not in dropped), facts)
@@ -48,7 +51,9 @@ def _loads_that_lead_nowhere(ledger: Ledger, result: Replay, now: Instant, dropp
     state, refused = result.state, {move.id for move, _ in result.refused}
     stuck = {
         (move.carrier, box)
-        for move, _ in result.refused
+        for move, why in result.refused
+        # A shuttle that only lacks a box still makes its trip, as another move.
+        if move.carrier in state.site.truck or why.rule == "outage"
         for box in move.boxes
         if move.carrier in state.vehicles and box in state.vehicles[move.carrier].cargo
     }
