@@ -36,10 +36,11 @@ def study(
     as_json: AsJson = False,
 ) -> None:
     """Repeat the paper's experiments, or run the variations of a study file. Writes CSV and one page."""
+    from dispatcher.study.folder import PAGE
     from dispatcher.study.paper.scenarios import paper_study
     from dispatcher.study.pools import DaskPool, LocalPool
     from dispatcher.study.reading import read_study
-    from dispatcher.study.report import PAGE, report_own_study, report_paper_study
+    from dispatcher.study.report import report_own_study, report_paper_study
 
     if workers and scheduler:
         raise refusal("--workers", "it is for this machine: a cluster has its own workers")

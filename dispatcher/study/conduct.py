@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from adapters.atomic_write import write_atomically
-from adapters.problems import refusal
 from dispatcher.study.figures import Figures
+from dispatcher.study.folder import claim_folder
 from dispatcher.study.jobs import RESULT, Job, Proof, Proven
 from dispatcher.study.pools import Pool
 from dispatcher.study.runs import Failure, Result, Study
@@ -26,10 +26,7 @@ class Headway(NamedTuple):
 
 def conduct(study: Study, out: Path, pool: Pool, tell: Callable[[Headway], None]) -> tuple[list[Result], list[Failure]]:
     """Both lists are in the study's order. A job that fails leaves no result, so the next call tries it again."""
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise refusal(out, f"it cannot be used as the output folder: {error.strerror}") from None
+    claim_folder(out)
     jobs: dict[str, Job] = {}
     labels: dict[str, str] = {}
     for run in study.runs:

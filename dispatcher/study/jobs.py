@@ -24,6 +24,7 @@ from models.state import State
 from models.times import DAWN, Instant
 
 RESULT = "result.json"
+BOUNDS = "bounds"
 _RELEASE = version("itt-dispatcher")
 
 
@@ -81,7 +82,7 @@ class Proof(_Inputs):
 
     @property
     def folder(self) -> str:
-        return f"bounds/{self.digest}"
+        return f"{BOUNDS}/{self.digest}"
 
     def perform(self, out: Path) -> None:
         state, planning = State(self.site), self.site.planning

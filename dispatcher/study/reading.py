@@ -64,7 +64,7 @@ def _read_demand(paths: list[Path], site: Site) -> tuple[tuple[Task, ...], list[
     kept = {(file, row) for file, row, _ in standing}
     for reading in readings:
         if rows := [row for row, _ in reading.entries if (reading.file, row) not in kept]:
-            cause = f"{len(rows)} revised or cancelled rows, from this one on, are left out of the study"
+            cause = f"revised and cancelled rows are left out of the study: this is the first of {len(rows)}"
             warnings.append(Problem("warning", reading.file, rows[0], None, cause))
     return tuple(task for _, _, task in standing if task.boxes), warnings
 

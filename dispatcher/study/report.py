@@ -9,13 +9,12 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from adapters.atomic_write import write_atomically
+from dispatcher.study.folder import PAGE, write_tables
 from dispatcher.study.means import Variation, variations_of
 from dispatcher.study.paper.findings import findings_of
 from dispatcher.study.paper.horizons import horizon_rows, plans_by_scenario
 from dispatcher.study.runs import Failure, Result, Study
-from dispatcher.study.tables import Tables, mean_row, tables_of_runs, write_tables
-
-PAGE = "study.html"
+from dispatcher.study.tables import Tables, mean_row, tables_of_runs
 
 
 def report_paper_study(study: Study, results: Sequence[Result], failures: Sequence[Failure], out: Path) -> Tables:

@@ -1,10 +1,7 @@
 """A study's results as rows, for CSV and JSON."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 
-from adapters.atomic_write import write_atomically
-from adapters.safe_csv import csv_bytes
 from dispatcher.study.intervals import Estimate
 from dispatcher.study.means import Variation
 from dispatcher.study.runs import Failure, Result, Run
@@ -31,15 +28,6 @@ def mean_row(variation: Variation) -> Row:
         row[column] = _rounded(estimate.mean if estimate else None)
         row[f"{column}_margin"] = _rounded(estimate.margin if estimate else None)
     return row
-
-
-def write_tables(tables: Tables, out: Path) -> None:
-    """A table with no rows has no file, not even one from an earlier call."""
-    for name, rows in tables.items():
-        if rows:
-            write_atomically(out / f"{name}.csv", csv_bytes([*rows[0]], ([*row.values()] for row in rows), bom=True))
-        else:
-            (out / f"{name}.csv").unlink(missing_ok=True)
 
 
 def _heading(run: Run) -> Row:

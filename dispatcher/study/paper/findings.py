@@ -77,8 +77,8 @@ def _handling(plans: Mapping[Scenario, Plans]) -> _Answer:
     everything = rises(lambda _, handling: handling.total)
     in_rail_terminals = rises(lambda yard, handling: handling.total * (yard in _RAIL_TERMINALS))
     ours = (
-        "{:+.0%} and {:+.0%} rail-crane lifts; {:+.0%} and {:+.0%} with drop-offs and transfers;"
-        " {:+.0%} and {:+.0%} of those in the two rail terminals"
+        "rail-crane lifts {:+.0%} and {:+.0%}; with drop-offs and transfers {:+.0%} and {:+.0%};"
+        " in the two rail terminals alone {:+.0%} and {:+.0%}"
     )
     return _Answer(ours.format(*lifts, *everything, *in_rail_terminals), min(lifts) > 0)
 

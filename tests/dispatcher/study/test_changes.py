@@ -1,0 +1,62 @@
+"""Changes to a site, and the files that record the result."""
+
+import pytest
+
+from adapters.intake import read_bytes
+from adapters.site_file import parse_site
+from dispatcher.study.changes import Change, changed
+from dispatcher.study.input_files import demand_csv, site_toml
+from models.times import DAWN
+from tests.ports import make_site, random_port, slot
+
+
+def after(site, **keys):
+    return changed(site, Change(**keys))
+
+
+def test_a_fleet_shrinks_to_its_first_vehicles_and_grows_by_copies_with_free_names():
+    trucks = [{"id": "truck-3", "capacity_teu": 2, "start": "Q"}, {"id": "big", "capacity_teu": 4, "start": "M"}]
+    site = make_site(trucks=trucks)
+    assert [truck.id for truck in after(site, trucks=1).trucks] == ["truck-3"]
+    assert [(truck.id, truck.capacity_teu, truck.start) for truck in after(site, trucks=5).trucks[2:]] == [
+        ("truck-4", 2, "Q"),
+        ("truck-5", 4, "M"),
+        ("truck-6", 2, "Q"),
+    ]
+    assert after(site, shuttles=0).shuttles == ()
+
+
+def test_cranes_change_at_every_yard_unless_one_is_named():
+    site = after(make_site(), cranes=3, cranes_at={"R": 0})
+    assert {terminal.id: terminal.rail_cranes for terminal in site.terminals} == {"Q": 0, "M": 3, "R": 0}
+
+
+def test_access_closes_and_opens():
+    closed = after(make_site(), may_use={"Q": ["R"]})
+    assert closed.may_use == {"Q": ("R",), "M": ("M", "R")}
+    assert after(closed, access="complete").may_use["Q"] == ("M", "R")
+
+
+def test_a_flexible_timetable_pools_only_the_yards_that_have_slots():
+    assert after(make_site(), timetable="flexible").slot["S6"].yards == ("R",)
+    pooled = after(make_site([slot("A"), slot("B", yards=["M"])]), timetable="flexible")
+    assert {entry.yards for entry in pooled.slot.values()} == {("M", "R")}
+
+
+def test_train_size_overrides_each_slots_own():
+    site = after(make_site(), train_teu=9, loading_minutes=30, max_trains_per_day=1)
+    assert (site.slot["S6"].capacity_teu, site.slot["S6"].loading_minutes) == (9, 30)
+    assert site.timetable.max_trains_per_day == 1
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_runs_files_read_back_as_its_inputs(seed):
+    site, tasks = random_port(seed)
+    site = site.model_copy(update={"name": 'Hafen "Süd" \\ \x7f 🚆', "destinations": {"Venlo": ("a.b c",)}})
+    assert parse_site(site_toml(site), "site.toml").model_dump() == site.model_dump()
+    assert [task for _, task in read_bytes("demand.csv", demand_csv(tasks, site), site, DAWN).entries] == tasks
+
+
+def test_a_runs_site_file_holds_no_password():
+    site = make_site(planning={"gurobi": {"CSPassword": "swordfish"}}, publishers=[{"kind": "x", "key": "swordfish"}])
+    assert b"swordfish" not in site_toml(after(site))
