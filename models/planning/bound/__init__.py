@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from models.planning.bound.counting import counting_bound
@@ -42,6 +42,7 @@ class Bound:
         self._to_come = attainable(counting_bound(self._prospects), self._unit)
         self._solves: Iterator[Solve] | None = None
         self._solve: Solve | None = None
+        self._cut_off = math.inf
 
     @property
     def value(self) -> float:
@@ -76,26 +77,28 @@ class Bound:
             return
         relaxation = Relaxation(self._prospects)
         model = relaxation.model
-        yield from self._branch_on(model, (deadline - time.monotonic()) / 2)
+        if model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
+            yield self._begin(model, deadline, min(_BRANCHING_SECONDS, self._seconds / 2), _BRANCHING)
         before = self._to_come
         if not before or time.monotonic() >= deadline:
             return
         limit_fleet(relaxation)
         linear = replace(model, name="bound-linear", integer=[False] * model.columns)
-        seconds = min(deadline - time.monotonic(), _LINEAR_SECONDS)
-        yield self._solvers.start(linear, seconds=seconds, highs_options=_LINEAR)
+        yield self._begin(linear, deadline, _LINEAR_SECONDS, _LINEAR)
         # Branching on the larger model is slow, and seldom gains unless the fleet is what limits the plan.
-        if 0 < self._to_come < before:
-            yield from self._branch_on(model, deadline - time.monotonic())
+        if 0 < self._to_come < before and model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
+            yield self._begin(model, deadline, _BRANCHING_SECONDS, _BRANCHING)
 
-    def _branch_on(self, model: Model, seconds: float) -> Iterator[Solve]:
-        if seconds > 0 and model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
-            seconds, gap = min(seconds, _BRANCHING_SECONDS), max(self._unit * 0.49, 1e-6)
-            yield self._solvers.start(model, seconds=seconds, absolute_gap=gap, highs_options=_BRANCHING)
+    def _begin(self, model: Model, deadline: float, seconds: float, options: Mapping[str, object]) -> Solve:
+        # The solve is not told of its cut-off: with so little time, a slow Gurobi server would count as failed.
+        now, gap = time.monotonic(), max(self._unit * 0.49, 1e-6)
+        self._cut_off = now + seconds
+        return self._solvers.start(model, seconds=max(deadline - now, 0), absolute_gap=gap, highs_options=options)
 
     def _poll(self) -> None:
         while self._solve and self._solves:
-            self._solve.wait(0)
+            if not self._solve.wait(0) and time.monotonic() > self._cut_off:
+                self._solve.stop()
             if math.isfinite(self._solve.bound):
                 proven = self._solve.bound * (1 + _SOLVER_TOLERANCE)
                 self._to_come = min(self._to_come, attainable(proven, self._unit))

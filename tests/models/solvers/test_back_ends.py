@@ -1,0 +1,95 @@
+"""HiGHS and Gurobi answer alike."""
+
+import math
+
+import pytest
+
+from models.solvers.balance import Balance
+from models.solvers.model import Model
+from models.solvers.session import Solvers, SolverSettings
+from tests.models.solvers.samples import PATIENCE, endless, finished, knapsack, with_a_solution
+
+
+@pytest.fixture(scope="module", params=["highs", "gurobi"])
+def solvers(request):
+    with Solvers(SolverSettings(request.param, strict=True)) as solvers:
+        yield solvers
+        assert solvers.name == request.param
+
+
+def solved(solvers, model, **options):
+    return finished(solvers.start(model, seconds=PATIENCE, **options))
+
+
+def test_whole_numbers(solvers):
+    solve = solved(solvers, knapsack())
+    assert solve.status == "optimal"
+    assert (solve.objective, solve.bound, *solve.values) == pytest.approx((18, 18, 0, 1, 1))
+
+
+def test_fractions(solvers):
+    solve = solved(solvers, knapsack(integer=False))
+    assert (solve.objective, solve.bound) == pytest.approx((19.2, 19.2))
+
+
+@pytest.mark.parametrize(("gain", "best"), [(1, 3.5), (-1, -1)])
+def test_a_row_with_two_limits_and_a_column_named_twice(solvers, gain, best):
+    model = Model("range")
+    column = model.add_column("x", lower=-math.inf, gain=gain)
+    model.add_row("twice", [(column, 1), (column, 1)], lower=2, upper=7)
+    assert solved(solvers, model).objective == pytest.approx(best)
+
+
+def test_an_infeasible_model_has_no_solution_and_is_no_failure(solvers):
+    model = knapsack()
+    model.add_row("all", [(0, 1), (1, 1), (2, 1)], lower=3)
+    solve = solved(solvers, model)
+    assert (solve.status, solve.values, solvers.warnings) == ("infeasible", None, [])
+
+
+@pytest.mark.parametrize(("lower", "status"), [(0, "optimal"), (1, "infeasible")])
+def test_a_model_without_columns(solvers, lower, status):
+    model = Model("empty")
+    model.add_row("nothing", [], lower=lower)
+    assert solved(solvers, model).status == status
+
+
+@pytest.mark.parametrize("start", [{0: 1}, {0: 1, 1: 1, 2: 1}, {0: 7}], ids=["poor", "infeasible", "out of range"])
+def test_a_bad_start_spoils_neither_the_answer_nor_the_bound(solvers, start):
+    solve = solved(solvers, knapsack(), start=start)
+    assert (solve.objective, solve.bound) == pytest.approx((18, 18))
+
+
+def test_a_start_gives_what_the_search_would_not_find(solvers):
+    model, start = endless(), {column: column % 2 for column in range(70)}
+    for row in range(model.rows):
+        weights = model.entry_values[model.row_starts[row] :]
+        model.row_lower[row] = model.row_upper[row] = sum(weights[column] * start[column] for column in start)
+    solve = solved(solvers, model, start=start)
+    assert (solve.status, solve.objective) == ("optimal", pytest.approx(0))
+
+
+def test_a_running_solve_reports_and_keeps_its_best_when_stopped(solvers):
+    solve = with_a_solution(solvers.start(endless(), seconds=PATIENCE))
+    assert not solve.done
+    solve.stop()
+    assert solve.status == "stopped"
+    assert solve.objective == pytest.approx(-sum(solve.values[70:]))
+    assert solve.objective < 0 <= solve.bound + 1e-6
+
+
+def test_a_short_solve_does_not_wait_for_a_long_one(solvers):
+    long = solvers.start(endless(), seconds=2 * PATIENCE)
+    assert solved(solvers, knapsack()).objective == pytest.approx(18)
+    assert not long.done
+    long.stop()
+
+
+@pytest.mark.parametrize(("at", "most"), [(0, 0), (1, 2), (4, 2), (5, 5)])
+def test_a_balance_gives_out_only_what_has_come_in(solvers, at, most):
+    model, stock = Model("stock"), Balance()
+    stock.supply(1, 2)
+    stock.supply(5, 3)
+    stock.flow(at, model.add_column("out", gain=1), -1)
+    stock.require(model, "stock")
+    assert solved(solvers, model).objective == pytest.approx(most)
