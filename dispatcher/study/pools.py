@@ -39,6 +39,8 @@ class DaskPool:
             raise refusal("--scheduler", "Dask is not installed: install this project with its [dask] extra") from None
         dask: Any = distributed  # It is only partly annotated.
         try:
+            # A client that is given a malformed address hangs when it is disposed of.
+            dask.comm.get_address_host_port(self.scheduler)
             client = dask.Client(self.scheduler, set_as_default=False)
         except (OSError, ValueError) as error:
             raise refusal("--scheduler", f"no Dask scheduler answers at {quoted(self.scheduler)}: {error}") from None

@@ -177,3 +177,8 @@ def test_a_users_own_file_is_not_overwritten(tmp_path):
     (tmp_path / "trains.csv").write_text("mine")
     with pytest.raises(InputRefused, match=r"holds a trains\.csv that no study wrote"):
         conducted(study_of(tmp_path, FILES), tmp_path)
+
+
+def test_a_malformed_scheduler_address_is_refused_with_no_traceback(tmp_path):
+    refused = call("study", write_study(tmp_path, FILES), "--out", tmp_path / "out", "--scheduler", "foo://")
+    assert (refused.returncode, "Traceback" in refused.stderr) == (2, False)
