@@ -15,6 +15,7 @@ from models.planning.scheduling.schedule import Schedule
 from models.planning.search import Search
 
 _MOST_FRUITLESS_ROUNDS = 24
+_ROUNDS_FOR_THE_STRANDED = 2
 _TRIES_A_ROUND, _TRIES_TO_POLISH = 40, 60
 _POLL_SECONDS = 0.05
 
@@ -31,6 +32,8 @@ def search_by_flow(search: Search, problem: Problem, fallback: Schedule, bound: 
     rounds.take_one()
     search.last_gain = time.monotonic()
     while not (search.is_settled or search.should_stop()):
+        if search.meets_bound and rounds.fruitless >= _ROUNDS_FOR_THE_STRANDED:
+            break
         bound.start()
         if rounds.fruitless < _MOST_FRUITLESS_ROUNDS and not (has_stalled(patience) and rounds.fruitless):
             rounds.take_one()
@@ -72,11 +75,13 @@ class _Rounds:
         # Where schedules fall short of the advice, it must be more careful; where they do not, it may dare more.
         low, high = (0.5, 4) if self._fell_short else (0.02, 0.5)
         self._outlook.caution = low * (high / low) ** self._rng.random()
-        if self._fell_short and self._taken % 3:
+        if self._fell_short and self._taken % 2:
             return self._adviser.among(self._best.load)
-        if self._taken % 2 == 0:
+        if self._taken % 4 == 2:
             return self._adviser.quickly()
-        return self._adviser.thoroughly(self._best.load, nodes=1 + 10 * (self.fruitless // 4))
+        runs, effort = self._problem.runs, self.fruitless // 3
+        others = self._rng.sample(runs, min(len(runs), 10 * effort))
+        return self._adviser.thoroughly(self._best.load, others, nodes=1 + 10 * effort)
 
     def _scheduled(self, advice: Advice) -> Schedule:
         rng, stop, is_first = self._rng, self._search.should_stop, self._taken == 0

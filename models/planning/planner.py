@@ -40,7 +40,7 @@ def plan(window: Window, seconds: float, settings: SolverSettings, watch: Watch 
 
 
 def _search(search: Search, bound: Bound) -> bool:
-    if _keep_draft(search) and search.meets_bound:
+    if _keep_draft(search) and search.is_settled:
         return True
     problem = Problem(search.window)
     return search_by_flow(search, problem, fall_back(search, problem), bound)

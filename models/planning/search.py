@@ -55,8 +55,8 @@ class Search:
 
     @property
     def is_settled(self) -> bool:
-        """No plan sends more, and every open train leaves."""
-        return self.meets_bound and self.best.merit.promises == 0
+        """No plan sends more, every open train leaves, and no box is stranded."""
+        return self.meets_bound and self.best.merit.promises == self.best.merit.unstranded == 0
 
     def follow(self, bound: Callable[[], float]) -> None:
         """Take in a proven bound that may still be falling."""

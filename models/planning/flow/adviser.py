@@ -12,6 +12,8 @@ from models.solvers.model import Model
 
 _SMALL_MODEL = 24
 """With no more runs than this, narrowing saves nothing."""
+_MEDIUM_MODEL = 80
+"""With no more runs than this, a thorough search looks at them all."""
 _POLL_SECONDS = 0.05
 _SHARE_OF_TIME = 0.8
 """The rest is for scheduling the answer."""
@@ -44,13 +46,18 @@ class Adviser:
             runs = dive(flow, self._solve, relax(flow, self._solve)) or runs
         return self.among(runs)
 
-    def thoroughly(self, beside: Collection[Run], nodes: int) -> Advice | None:
-        return self.among({*self._promising_runs(), *beside}, nodes)
+    def thoroughly(self, known: Collection[Run], also: Collection[Run], nodes: int) -> Advice | None:
+        """Start from the `known` runs. `nodes` limits the search, so that a slower machine finds the same plan."""
+        runs = self._problem.runs
+        flow = self._model(set(runs) if len(runs) <= _MEDIUM_MODEL else {*self._promising_runs(), *known, *also})
+        return self._advice(flow, self._solve(flow.model, nodes, flow.start_with(known)))
 
-    def among(self, runs: Collection[Run], nodes: int = 1) -> Advice | None:
-        """The search is limited by `nodes`, not by the clock, so that a slower machine finds the same plan."""
+    def among(self, runs: Collection[Run]) -> Advice | None:
         flow = self._model(runs)
-        values = self._solve(flow.model, nodes)
+        return self._advice(flow, self._solve(flow.model))
+
+    @staticmethod
+    def _advice(flow: FlowModel, values: list[float] | None) -> Advice | None:
         return None if values is None else Advice(flow.orders(values), flow.worth(values))
 
     def _promising_runs(self) -> set[Run]:
@@ -60,13 +67,13 @@ class Adviser:
     def _model(self, runs: Collection[Run]) -> FlowModel:
         return FlowModel(self._problem, runs, self._outlook, self._drafted)
 
-    def _solve(self, model: Model, nodes: int = 1) -> list[float] | None:
+    def _solve(self, model: Model, nodes: int = 1, start: dict[int, float] | None = None) -> list[float] | None:
         search = self._search
         if search.should_stop():
             return None
         options = _SEARCH | {"mip_max_nodes": nodes} if any(model.integer) else _RELAXATION
         seconds = search.seconds_left * _SHARE_OF_TIME
-        solve = search.solvers.start(model, seconds=seconds, absolute_gap=0.2, highs_options=options)
+        solve = search.solvers.start(model, seconds=seconds, start=start, absolute_gap=0.2, highs_options=options)
         while not solve.done and not search.should_stop():
             solve.wait(_POLL_SECONDS)
         solve.stop()

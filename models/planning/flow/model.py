@@ -77,6 +77,9 @@ class FlowModel:
     def worth(self, values: Sequence[float]) -> float:
         return sum(values[flow.column] * flow.lot.worth for flow in self.flows)
 
+    def start_with(self, chosen: Collection[Run]) -> dict[int, float]:
+        return {column: float(run in chosen) for run, column in self.runs.items()}
+
     def _flows(self, number: int, lot: Lot, drafted: Mapping[str, Run]) -> Iterator[Flow]:
         had = {drafted.get(box) for box in lot.boxes}
         for run, preference in lot.runs.items():
@@ -185,6 +188,7 @@ class FlowModel:
         free = {vehicle: now.free for vehicle in fleet if not (now := window.state.vehicles[vehicle]).cargo}
 
         def capacity(start: Instant, end: Instant) -> float:
-            return sum(free_seconds(travel.outages.get(v, ()), max(start, since), end) for v, since in free.items())
+            seconds = sum(free_seconds(travel.outages.get(v, ()), max(start, at), end) for v, at in free.items())
+            return seconds * (self.outlook.truck_share(start, end) if name == "trucks" else 1)
 
         share_time(self.model, name, jobs, points, capacity, tiers)

@@ -7,14 +7,17 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from models.disruptions import Span
 from models.planning.flow.workload import Tier
 from models.planning.scheduling.problem import Lot, Order, Problem, Run, Way
-from models.times import HOUR, MINUTE
+from models.times import HOUR, MINUTE, Instant
 
 _TIGHT_BY_ROAD, _TIGHT_BY_RAIL = HOUR, 150 * MINUTE
 """A box with less time than this to spare may well miss its train."""
 _LAST_MINUTE_RISK = 0.1
 _MISS_RISK = 0.08
+_LEFT_BY_A_JAM, _LEAST_LEFT = 0.88, 0.6
+_JAM_SECONDS = 2 * HOUR
 
 
 @dataclass
@@ -22,6 +25,8 @@ class Outlook:
     caution: float = 1.0
     misses: Counter[tuple[Lot, Run, bool]] = field(default_factory=Counter)
     """How many schedules have failed to bring a lot to a run, by shuttle or otherwise."""
+    jams: list[list[Span]] = field(default_factory=list)
+    """For each schedule, when it had too few trucks."""
 
     @property
     def truck_tiers(self) -> tuple[Tier, ...]:
@@ -39,5 +44,13 @@ class Outlook:
             risk += self.caution * _LAST_MINUTE_RISK * (1 + way.by_rail) * max(0, 1 - spare_seconds / tight) ** 2
         return risk * lot.teu
 
+    def truck_share(self, start: Instant, end: Instant) -> float:
+        """How much of the trucks' time counts then."""
+        jams = sum(any(begins < end and start < ends for begins, ends in spans) for spans in self.jams)
+        return max(_LEFT_BY_A_JAM**jams, _LEAST_LEFT)
+
     def learn(self, problem: Problem, missed: Iterable[Order]) -> None:
-        self.misses.update({(problem.lot_of[box], run, way.by_rail) for box, run, way in missed})
+        misses = {(problem.lot_of[box], run, way.by_rail) for box, run, way in missed}
+        self.misses.update(misses)
+        departures = {run.departure.departs for _, run, _ in misses}
+        self.jams.append([(departs - _JAM_SECONDS, departs) for departs in departures])
