@@ -1,0 +1,73 @@
+"""The paper's model against brute force, against `auto` and the bound, and on both solvers."""
+
+import pytest
+
+from models.planning.planner import plan
+from models.solvers.session import SolverSettings
+from tests.models.planning.brute_force import best_by_brute_force
+from tests.models.planning.tiny_ports import (
+    final_bound,
+    next_window,
+    solve_exactly,
+    solvers_of,
+    tiny_window,
+    wandered,
+    with_news,
+    with_odd_minutes,
+    working_minutes,
+)
+
+
+@pytest.fixture(scope="module")
+def highs():
+    with solvers_of("highs") as solvers:
+        yield solvers
+        assert solvers.warnings == []
+
+
+@pytest.fixture(scope="module")
+def gurobi():
+    with solvers_of("gurobi") as solvers:
+        yield solvers
+        assert solvers.warnings == []
+
+
+def goal_of(search):
+    return *search.best.merit[:3], -working_minutes(search.best.moves)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("start", ["first", "carried", "disrupted"])
+def test_the_optimum_is_that_of_brute_force(highs, seed, start):
+    window = tiny_window(seed, steps=8, tasks=2, trucks=1, cranes=1)
+    if start != "first":
+        window = wandered(window, seed)
+    if start == "disrupted":
+        window = with_news(window, seed)
+    exact = solve_exactly(window, highs)
+    assert goal_of(exact) == best_by_brute_force(window)
+    _, most, *_ = best_by_brute_force(window, keeping_promises=False)
+    assert most <= min(exact.bound, final_bound(window, highs))
+
+
+@pytest.mark.parametrize("seed", [0, 2, 4, 5, 6, 7])
+def test_auto_is_at_most_the_optimum_which_is_at_most_the_bound(highs, gurobi, seed):
+    window, sent = tiny_window(seed, steps=12), []
+    for step in range(3):
+        auto, exact = plan(window, 60, SolverSettings("highs")), solve_exactly(window, highs)
+        assert auto.merit[:2] <= exact.best.merit[:2]
+        assert exact.best.merit.worth <= min(auto.quality.bound, exact.bound, final_bound(window, highs))
+        assert goal_of(solve_exactly(window, gurobi)) == goal_of(exact)
+        sent.append(exact.best.merit.worth)
+        window = next_window(window, (auto if (seed + step) % 2 else exact.best).moves)
+    assert any(sent), "this seed tests nothing"
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_plan_beats_the_bound_after_news_or_off_the_grid(highs, seed):
+    window = tiny_window(seed, steps=10)
+    if seed % 3 == 0:
+        window = with_odd_minutes(window, seed)
+    window = with_news(with_news(wandered(window, seed), seed), -seed - 1)
+    exact = solve_exactly(window, highs)
+    assert exact.best.merit.worth <= min(exact.bound, final_bound(window, highs))
