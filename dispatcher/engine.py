@@ -52,6 +52,7 @@ class Engine:
         self.planner = planner
         self.ledger = store.ledger()
         self._solver: str | None = None
+        self._asked_while_planning = False
 
     @property
     def covered_until(self) -> Instant | None:
@@ -71,8 +72,8 @@ class Engine:
 
     def request_replan(self, now: Instant) -> None:
         with self.store.database.transaction():
-            if self.store.setting("replan_at") is None:
-                self.store.set("replan_at", now + BURST_SECONDS)
+            self._asked_while_planning = True
+            self._replan_soon(now)
 
     def next_attention(self) -> Instant | None:
         """When `attend` next has something to do."""
@@ -90,6 +91,7 @@ class Engine:
 
     def take_in(self, now: Instant) -> BatchRecord | None:
         """Learn the rows announced by now, and revoke the moves that they make impossible."""
+        self._asked_while_planning = False
         taken, overridden = _last_word_on_each(self.store.feeds.waiting(now))
         if not taken:
             return None
@@ -124,9 +126,7 @@ class Engine:
         with self.store.database.transaction():
             batch = self.store.batches.add("step", *period, now, moves, plan.quality)
             self.store.save_draft(draft)
-            self.store.set("mend_at", None)
-            if now >= period.start:
-                self.store.set("replan_at", None)
+            self._forget_requests(replan_too=now >= period.start)
             # A stored report must still find its move in the ledger when it is taken in.
             if now - ledger.since > 2 * REPORT_SECONDS and not self.store.feeds.has_waiting_report():
                 ledger, dormant = ledger.settled(now - REPORT_SECONDS)
@@ -152,7 +152,7 @@ class Engine:
         is_spoilt = bool(result.revoked) or needs_mending(before, after, changed)
         if after.site.planning.replan:
             if is_spoilt or may_improve(before, after, changed, period_end):
-                self.request_replan(now)
+                self._replan_soon(now)
         elif is_spoilt:
             self.store.set("mend_at", now)
 
@@ -182,10 +182,15 @@ class Engine:
             self._log_commit("replan committed", batch, moves, revision.plan)
         return batch
 
+    def _replan_soon(self, now: Instant) -> None:
+        if self.store.setting("replan_at") is None:
+            self.store.set("replan_at", now + BURST_SECONDS)
+
     def _forget_requests(self, replan_too: bool) -> None:
+        """A request that came during the search may be about rows that it never saw."""
         with self.store.database.transaction():
             self.store.set("mend_at", None)
-            if replan_too:
+            if replan_too and not self._asked_while_planning:
                 self.store.set("replan_at", None)
 
     def _log_commit(self, event: str, batch: BatchRecord, moves: Sequence[Move], plan: Plan) -> None:

@@ -61,6 +61,7 @@ class _Clearing:
         self.travel = travel
         self.cranes = {yard: Cranes.of(window, yard) for yard in window.site.yards}
         self.moves: list[Move] = []
+        self._drafted_trains = {(m.resource, m.source): m.boxes for m in window.draft if m.action == "depart"}
 
     def empty_vehicle(self, name: str) -> None:
         """What a hold or an outage with no end keeps aboard stays there."""
@@ -69,7 +70,7 @@ class _Clearing:
         cargo = [self.state.boxes[box] for box in vehicle.cargo]
         while cargo:
             choices = [
-                (not self._has_train(cargo[0], yard, arrives), arrives, yard)
+                (-sum(self._prospect(box, yard, arrives) for box in cargo), arrives, yard)
                 for yard in self._open_yards(cargo[0])
                 if (arrives := self._arrival(name, at, yard, free, cargo)) < NEVER
                 and self._can_unload(name, yard, arrives)
@@ -116,15 +117,21 @@ class _Clearing:
         site = self.window.site
         return [yard for yard in site.yards if yard == box.origin or yard in site.may_use.get(box.origin, ())]
 
-    def _has_train(self, box: Box, yard: str, arrives: Instant) -> bool:
+    def _prospect(self, box: Box, yard: str, arrives: Instant) -> int:
+        """3 if it can catch its drafted train in this yard, 2 another drafted train, 1 any slot, and else 0."""
         task = self.state.task_of(box)
-        return task.cancelled or (
-            yard in self.window.site.may_use.get(box.origin, ())
-            and any(
-                yard in d.yards and d.destination == task.destination and arrives < d.departs <= task.due
-                for d in self.window.departures
-            )
-        )
+        if task.cancelled or yard not in self.window.site.may_use.get(box.origin, ()):
+            return 0
+        trains = [
+            (departure.id, yard)
+            for departure in self.window.departures
+            if yard in departure.yards
+            and departure.destination == task.destination
+            and arrives < departure.departs <= task.due
+            and task.may_ride(departure.slot, departure.id)
+        ]
+        drafted = self._drafted_trains
+        return max((1 + (train in drafted) + (box.id in drafted.get(train, ())) for train in trains), default=0)
 
     def _arrival(self, name: str, at: str, yard: str, free: Instant, cargo: list[Box]) -> Instant:
         path = self.travel.paths_of(name).get((at, yard))
