@@ -1,7 +1,5 @@
 """How the port stands at one moment: what `status`, the API, the metrics and the board all show."""
 
-from collections import Counter
-
 from pydantic import BaseModel, Field
 
 from dispatcher.explaining import TaskAtRisk, tasks_at_risk
@@ -44,15 +42,15 @@ def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
     state, site, last = ledger.state, ledger.site, store.batches.last("step")
     # The ledger's state is ahead of the clock: these trains are committed, and have not left yet.
     to_leave = [t for t in state.trains.values() if t.status is TrainStatus.DEPARTED and t.departure.departs > now]
-    leaving: Counter[bool] = Counter()
-    for train in to_leave:
-        for box in map(state.boxes.__getitem__, train.cargo):
-            leaving[state.task_of(box).due >= train.departure.departs] += box.teu
-    waiting = leaving[True] + sum(
-        box.teu
-        for box in state.boxes.values()
-        if box.stage is not Stage.GONE and not (task := state.task_of(box)).cancelled and now < task.due
-    )
+    on_time = not_late_yet = waiting = 0
+    for box in state.boxes.values():
+        task = state.task_of(box)
+        if box.stage is not Stage.GONE:
+            waiting += box.teu * (now < task.due and not task.cancelled)
+        elif now < box.ready <= task.due:
+            on_time += box.teu
+        elif now < task.due < box.ready:
+            not_late_yet += box.teu
     at_risk = tasks_at_risk(store, ledger, now)
     return Status(
         site=site.name,
@@ -60,10 +58,10 @@ def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
         now=site.iso(now),
         covered_until=site.iso(last.period_end) if last else None,
         demand_teu=state.totals.demand_teu,
-        delivered_teu=state.totals.delivered_teu - leaving[True],
-        waiting_teu=waiting,
+        delivered_teu=state.totals.delivered_teu - on_time,
+        waiting_teu=waiting + on_time + not_late_yet,
         at_risk_teu=sum(task.teu for task in at_risk),
-        stranded_teu=state.stranded_teu(now) - leaving[False],
+        stranded_teu=state.stranded_teu(now) - not_late_yet,
         trains=state.totals.trains - len(to_leave),
         last_step=StepStatus(**step_record(last, site)) if last else None,
         at_risk=at_risk,

@@ -1,13 +1,16 @@
 """Check published moves, from files or from a folder's stored history."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from adapters.problems import InputRefused, Problem, quoted
 from adapters.reading import Reading
 from dispatcher.folder_clock import present_of
 from dispatcher.store import Store
 from models.audit import Audit, audit
+from models.demand import Task, box_id
+from models.events import Event
 from models.moves import Move
 from models.news import Fact
 from models.site import Site
@@ -22,8 +25,10 @@ def verify_moves(
     if until is None:
         until = max((move.step + site.planning.commit_seconds for move in moves), default=DAWN)
         until = min(until, max((move.end for move in moves), default=DAWN))
-    news = sorted((entry.news for reading in readings for entry in reading.entries), key=lambda news: news.announced)
-    return _verdict(audit(State(site), [Fact(item.announced, item) for item in news], moves, until), moves, until)
+    _require_known_moves(readings, moves)
+    rows = sorted((entry.news for reading in readings for entry in reading.entries), key=lambda row: row.announced)
+    facts = [Fact(row.announced, row) for row in _less_the_overridden(rows, moves)]
+    return _verdict(audit(State(site), facts, moves, until), moves, until)
 
 
 def verify_folder(folder: Path) -> dict[str, Any]:
@@ -34,6 +39,25 @@ def verify_folder(folder: Path) -> dict[str, Any]:
         if last := store.batches.last("step"):
             until = min(until, last.period_end)
     return _verdict(audit(origin, facts, moves, until), moves, until)
+
+
+def _require_known_moves(readings: Sequence[Reading], moves: Sequence[Move]) -> None:
+    known = {move.id for move in moves if not move.revokes}
+    if problems := [
+        Problem("error", reading.file, row, "target", f"{quoted(news.target)} is not the id of one of the moves")
+        for reading in readings
+        for row, news in reading.entries
+        if isinstance(news, Event) and news.is_about_a_move and news.target not in known
+    ]:
+        raise InputRefused(problems)
+
+
+def _less_the_overridden(rows: list[Task | Event], moves: Sequence[Move]) -> Iterator[Task | Event]:
+    """A task's first box is `K` or `K#1` by the first row that a step saw. Only the moves tell which that was."""
+    moved = {box for move in moves for box in move.boxes}
+    tasks = [(index, row) for index, row in enumerate(rows) if isinstance(row, Task) and not row.cancelled]
+    first_seen = {row.id: index for index, row in reversed(tasks) if box_id(row, 1) in moved}
+    return (row for index, row in enumerate(rows) if isinstance(row, Event) or index >= first_seen.get(row.id, 0))
 
 
 def _verdict(result: Audit, moves: Sequence[Move], until: Instant) -> dict[str, Any]:

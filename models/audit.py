@@ -1,5 +1,6 @@
 """Judge a whole history of published moves, revocations included."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -28,12 +29,9 @@ class Audit:
 
 def audit(base: State, facts: Sequence[Fact], published: Sequence[Move], until: Instant) -> Audit:
     """Check `published` against every rule. `until` is when the run ended."""
-    by_id: dict[str, Move] = {}
-    violations = [
-        Violation("form", move.id, "two different moves have this id")
-        for move in published
-        if by_id.setdefault(move.id, move) != move
-    ]
+    by_id = {move.id: move for move in published}
+    uses = Counter(move.id for move in published)
+    violations = [Violation("form", name, f"{count} moves have this id") for name, count in uses.items() if count > 1]
     moves = standing(by_id.values())
     result = replay(base, facts, moves)
     violations += [Violation(refusal.rule, move.id, refusal.reason) for move, refusal in result.refused]

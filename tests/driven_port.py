@@ -14,7 +14,7 @@ from models.demand import Task
 from models.events import Event
 from models.moves import standing
 from models.times import DAWN, NEVER
-from tests.ports import MIDNIGHT, at
+from tests.ports import MIDNIGHT, at, make_site
 
 _numbers = count(1)
 
@@ -26,6 +26,13 @@ def event(kind, target, start=None, end=None, *, id=None, announced=DAWN):
 
 def cancellation(task):
     return Task(task, "", "", 0, 20, DAWN, DAWN, cancelled=True)
+
+
+def site_with(slots=None, timetable=None, **changes):
+    """The site of `make_site`, with more keys for its timetable, or for Q, M or R. Others replace its tables."""
+    usual = make_site(slots).model_dump(exclude_unset=True)
+    terminals = [entry | changes.pop(entry["id"], {}) for entry in usual["terminals"]]
+    return make_site(terminals=terminals, timetable=usual["timetable"] | (timetable or {}), **changes)
 
 
 class DrivenPort:

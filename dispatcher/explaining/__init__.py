@@ -2,6 +2,6 @@
 
 from dispatcher.explaining.answers import Explanation, Reason, TaskAtRisk
 from dispatcher.explaining.risk import tasks_at_risk
-from dispatcher.explaining.task import explain
+from dispatcher.explaining.task import explain, explain_all
 
-__all__ = ["Explanation", "Reason", "TaskAtRisk", "explain", "tasks_at_risk"]
+__all__ = ["Explanation", "Reason", "TaskAtRisk", "explain", "explain_all", "tasks_at_risk"]

@@ -32,6 +32,7 @@ STILL_OPEN: tuple[Cause, ...] = ("beyond_horizon", "not_planned_yet")
 """No plan has had its say yet, so the box is not at risk."""
 
 Outlook = Literal["delivered", "left_late", "committed", "drafted", "waiting", "at_risk", "missed", "cancelled"]
+LegStatus = Literal["done", "under_way", "committed", "draft"]
 
 
 class Reason(BaseModel):
@@ -50,7 +51,7 @@ class Leg(BaseModel):
     """One move of a box."""
 
     move: str | None = Field(description="Its id. A draft has none.")
-    status: Literal["done", "under_way", "committed", "draft"]
+    status: LegStatus
     action: str
     resource: str
     vehicle: str | None

@@ -1,6 +1,6 @@
 """What was and is planned around a box: trains, rival boxes, crane work and events, however long ago."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from dispatcher.store.encoding import decode
 from models.demand import Task
 from models.disruptions import Disruptions, Span
 from models.events import Event
+from models.history import reports_by_move
 from models.ledger import Dormant, Ledger, woken
 from models.moves import Move
 from models.state import Box, Stage, State
@@ -28,8 +29,10 @@ class Rival(NamedTuple):
     """Boxes of one task that left together, at `leaves`, or that do not leave."""
 
     task: Task
-    teu: int
+    origin: str
+    release: Instant
     leaves: Instant
+    teu: int
 
 
 class Circumstances:
@@ -37,6 +40,7 @@ class Circumstances:
         """`span` covers the trains that will be asked about. What the ledger no longer holds comes from the store."""
         self.store, self.ledger, self.now, self.site = store, ledger, now, ledger.site
         self._span = span
+        self._first_plans: dict[Instant, Instant | None] = {}
         # After downtime the draft's first moves were never made, and the next step starts afresh.
         self.is_stale = bool(ledger.draft) and ledger.draft[0].start < now and self.covered_until < now
         self.draft, self.state = ((), ledger.state) if self.is_stale else ledger.drafted
@@ -62,9 +66,15 @@ class Circumstances:
 
     def first_plan_after(self, known: Instant) -> Instant | None:
         """When the moves could begin of the first plan that knew of a fact. None if there has been no such plan."""
-        query = "SELECT step FROM batches WHERE quality IS NOT NULL AND committed >= ? ORDER BY sequence LIMIT 1"
-        step: Instant | None = self.store.database.value(query, known)
-        return step
+        if known not in self._first_plans:
+            query = "SELECT step FROM batches WHERE quality IS NOT NULL AND committed >= ? ORDER BY sequence LIMIT 1"
+            self._first_plans[known] = self.store.database.value(query, known)
+        return self._first_plans[known]
+
+    @cached_property
+    def reports(self) -> dict[str, Event]:
+        """By move, the event that says it failed or was late."""
+        return reports_by_move(self.past.events.values())
 
     @cached_property
     def past(self) -> State:
@@ -105,11 +115,12 @@ class Circumstances:
         state = self.past
         found: dict[str, list[Rival]] = defaultdict(list)
         for task, names, _ in state.visits.values():
-            teu: dict[Instant, int] = defaultdict(int)
+            teu: Counter[tuple[str, Instant, Instant]] = Counter()
             for box in map(state.boxes.__getitem__, names):
                 if box.stage is Stage.GONE or not task.cancelled:
-                    teu[box.ready if box.stage is Stage.GONE else NEVER] += box.teu
-            found[task.destination] += [Rival(task, total, leaves) for leaves, total in teu.items()]
+                    leaves = box.ready if box.stage is Stage.GONE else NEVER
+                    teu[box.origin, min(task.release, box.ready), leaves] += box.teu
+            found[task.destination] += [Rival(task, *key, total) for key, total in teu.items()]
         return found
 
     def planned(self, box: Box) -> Box:

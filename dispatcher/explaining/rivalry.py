@@ -69,9 +69,9 @@ class Rivalry:
             rivals = [
                 rival
                 for rival in self._around.rivals[departure.destination]
-                if rival.task.release < departure.departs <= rival.task.due
+                if rival.release < departure.departs <= rival.task.due
                 and rival.task.may_ride(departure.slot, departure.id)
-                and yard in self._site.may_use.get(rival.task.origin, ())
+                and yard in self._site.may_use.get(rival.origin, ())
             ]
             left = sum(rival.teu for rival in rivals if rival.leaves > departure.departs)
             self._supplies[departure.id, yard] = sum(rival.teu for rival in rivals), left

@@ -38,7 +38,8 @@ class Judge:
         """`box` is where the committed moves leave it, and the plan does not send it."""
         key = box._replace(id="", number=0), box.id in self._around.once_drafted
         if key not in self._verdicts:
-            self._verdicts[key] = self._weigh(task, box)
+            # A box that has moved keeps its release, whatever a later row says.
+            self._verdicts[key] = self._weigh(replace(task, release=min(task.release, box.ready)), box)
         return self._verdicts[key]
 
     def _weigh(self, task: Task, box: Box) -> Verdict:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from models.state import Stage
-from tests.driven_port import event
+from tests.driven_port import event, site_with
 from tests.ports import at, make_site, slot, task
 
 S6, S9 = "S6@2027-03-01", "S9@2027-03-01"
@@ -114,9 +114,7 @@ def test_boxes_aboard_a_delayed_train_stay_and_count_as_late(drive):
 
 
 def test_a_delayed_train_holds_its_track_against_one_that_is_not_open_yet(drive):
-    terminals = [{"id": "Q", "kind": "MTR"}, {"id": "R", "kind": "RTR", "rail_cranes": 1, "tracks": 1}]
-    slots = [slot(capacity_teu=2), slot("S9", "09:00")]
-    site = make_site(slots, terminals=terminals, road_minutes={"Q": {"R": 10}}, rail_minutes={}, shuttles=[])
+    site = site_with([slot(capacity_teu=2), slot("S9", "09:00")], R={"tracks": 1})
     port = drive(site, task(due=500), task("L", release=360, due=540)).run_to(300)
     assert port.moves("load", S9)
     port.tell(300, event("delay_train", S6, end=450)).finish()

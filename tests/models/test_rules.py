@@ -7,8 +7,8 @@ import pytest
 from models import rules
 from models.news import Fact, learn
 from models.state import Stage
-from tests.driven_port import cancellation, event
-from tests.ports import at, make_site, slot, state_of, task
+from tests.driven_port import cancellation, event, site_with
+from tests.ports import at, slot, state_of, task
 from tests.written_moves import HAULED, LOADED, S6, SENT, cancel, depart, drive, handle, haul, lift, shuttle, transfer
 
 S7 = "S7@2027-03-01"
@@ -17,12 +17,8 @@ IN_M_YARD = [transfer(0, "L#1", "L#2", "L#3", "L#4", "L#5")]
 ON_SHUTTLE = [*IN_M_YARD, lift("load", "shuttle-1", 10, "L#1", crane="M/crane-1")]
 
 
-def port(*news, slots=None, timetable=None, **terminals):
-    """`terminals` gives more keys for Q, M or R."""
-    usual = make_site(slots).model_dump(exclude_unset=True)
-    entries = [entry | terminals.get(entry["id"], {}) for entry in usual["terminals"]]
-    site = make_site(terminals=entries, timetable=usual["timetable"] | (timetable or {}))
-    return state_of(site, task(), ON_M, *news)
+def port(*news, **changes):
+    return state_of(site_with(**changes), task(), ON_M, *news)
 
 
 def broken(state, *moves):
