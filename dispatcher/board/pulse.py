@@ -1,6 +1,6 @@
 """What every view needs: the status, the site, and the days that there are to see."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
@@ -19,12 +19,11 @@ class Day(NamedTuple):
     end: Instant
 
 
-def pulse_of(store: Store, ledger: Ledger, now: Instant, concerns: Sequence[str]) -> dict[str, Any]:
+def pulse_of(store: Store, ledger: Ledger, now: Instant) -> dict[str, Any]:
     outages = (event for event in ledger.state.events.values() if event.kind == "outage")
     return {
         "now": now,
         "status": status_of(store, ledger, now).model_dump(),
-        "concerns": list(concerns),
         "site": _outline(ledger.site),
         "days": [day._asdict() for day in days_of(store, ledger, now)],
         "outages": [

@@ -1,6 +1,6 @@
 """What the dispatcher has done: its solves, and the files that it read."""
 
-from dataclasses import asdict
+from pathlib import PurePath
 from typing import Any
 
 from dispatcher.store import Store
@@ -25,6 +25,11 @@ def feeds_of(store: Store) -> list[dict[str, Any]]:
     found = []
     for file in store.feeds.files(_MOST_FILES):
         problems = store.feeds.problems(file, _MOST_PROBLEMS + 1)
-        shown = [asdict(problem) for problem in problems[:_MOST_PROBLEMS]]
-        found.append(file._asdict() | {"problems": shown, "hasMore": len(problems) > _MOST_PROBLEMS})
+        shown = [
+            {"level": problem.level, "row": problem.row, "column": problem.column, "message": problem.message}
+            for problem in problems[:_MOST_PROBLEMS]
+        ]
+        # A simulation stores the path that it was given, and a report is passed around.
+        name = PurePath(file.name).name if file.source == "file" else file.name
+        found.append(file._asdict() | {"name": name, "problems": shown, "hasMore": len(problems) > _MOST_PROBLEMS})
     return found

@@ -14,7 +14,7 @@ from dispatcher.board.page import report_page
 from dispatcher.board.pulse import days_of, pulse_of
 from dispatcher.board.records import feeds_of, solves_of
 from dispatcher.board.task_list import every_task
-from dispatcher.explaining import explain
+from dispatcher.explaining import explain_all
 from dispatcher.folder_clock import present_of
 from dispatcher.store import Store
 
@@ -34,12 +34,11 @@ def write_report(folder: Path) -> None:
 def _bundles(store: Store) -> Iterator[dict[str, object]]:
     """Answers by question. The browser unpacks a bundle when it first needs one of them."""
     ledger, now = store.ledger(), present_of(store)
-    tasks = every_task(store, ledger, now)
-    yield {"pulse": pulse_of(store, ledger, now, ()), "solves": solves_of(store, ledger.site)}
-    yield {"feeds": feeds_of(store), "tasks": tasks}
+    yield {"pulse": pulse_of(store, ledger, now), "solves": solves_of(store, ledger.site)}
+    yield {"feeds": feeds_of(store), "tasks": every_task(store, ledger, now)}
     for day in days_of(store, ledger, now):
         yield {f"day {day.date}": plan_of(store, ledger, now, day)}
-    explanations = filter(None, (explain(store, ledger, task["id"], now) for task in tasks))
+    explanations = explain_all(store, ledger, now)
     while some := list(islice(explanations, _TASKS_A_BUNDLE)):
         yield {f"task {explanation.task}": explanation for explanation in some}
 

@@ -1,15 +1,15 @@
 """The board's page at `/`, and its assets and data under `/board/`."""
 
 import gzip
-from uuid import uuid4
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 from pydantic_core import to_json
 
 from dispatcher.board.day import plan_of
+from dispatcher.board.latest_pulse import LatestPulse
 from dispatcher.board.page import ASSETS, board_page
-from dispatcher.board.pulse import days_of, pulse_of
+from dispatcher.board.pulse import days_of
 from dispatcher.board.records import feeds_of, solves_of
 from dispatcher.board.source import BoardSource
 from dispatcher.board.task_list import tasks_matching
@@ -22,12 +22,12 @@ _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript"}
 def board_routes(source: BoardSource) -> APIRouter:
     """Every route only reads. They serve the page alone, so OpenAPI does not list them."""
     router = APIRouter(include_in_schema=False)
-    revision = _Revision(source)
+    latest = LatestPulse(source)
     assets = {f.relative_to(ASSETS).as_posix(): f for f in ASSETS.rglob("*") if f.suffix in _MEDIA_TYPES}
 
     @router.get("/")
     async def page() -> Response:
-        return HTMLResponse(board_page(), headers={"Content-Security-Policy": "frame-ancestors 'self'"})
+        return HTMLResponse(board_page())
 
     @router.get("/board/assets/{name:path}")
     async def asset(name: str) -> Response:
@@ -37,9 +37,7 @@ def board_routes(source: BoardSource) -> APIRouter:
 
     @router.get("/board/pulse")
     def pulse(request: Request) -> Response:
-        # The revision is read first: one that is behind its data costs a reload, and one ahead would hide a change.
-        seen = {"revision": revision.current()}
-        return _answer(request, seen | pulse_of(source.store, source.ledger, source.now(), source.concerns()))
+        return _answer(request, latest.read())
 
     @router.get("/board/day")
     def day(request: Request, date: str) -> Response:
@@ -70,22 +68,8 @@ def board_routes(source: BoardSource) -> APIRouter:
     return router
 
 
-class _Revision:
-    """A mark that changes with the ledger, so that a page loads a day's moves again only then."""
-
-    def __init__(self, source: BoardSource) -> None:
-        self._source = source
-        self._last: tuple[object, str] = (None, "")
-
-    def current(self) -> str:
-        ledger, last = self._source.ledger, self._last
-        if ledger is not last[0]:
-            self._last = last = ledger, uuid4().hex
-        return last[1]
-
-
 def _answer(request: Request, content: object) -> Response:
-    body, headers = to_json(content), {"Cache-Control": "no-store"}
+    body, headers = to_json(content), {}
     if "gzip" in request.headers.get("Accept-Encoding", ""):
         body, headers["Content-Encoding"] = gzip.compress(body, compresslevel=1), "gzip"
     return Response(body, headers=headers, media_type="application/json")

@@ -37,7 +37,7 @@ export function start(source, moreViews = {}) {
     if (!pulse) return render(root, [notices({ failure })]);
     const context = { source, pulse, failure, solves: recordedSolves, place: currentPlace() };
     const view = shown && h("div.view", { key: shown.name, "data-view": shown.name }, shown.content);
-    const page = h("main.page", null, notices(context), figures(context), tabs(context, views, shown?.name), view);
+    const page = h("main.page", notices(context), figures(context), tabs(context, views, shown?.name), view);
     render(root, [masthead(context), page]);
   }
 

@@ -5,10 +5,11 @@ const SVG = "http://www.w3.org/2000/svg";
 const PROPERTIES = /^(on[a-z]+|tip|value|checked)$/;
 const descriptions = new WeakMap();
 
-/** `selector` is a tag with any classes: `td.number`. A child that is false or null leaves an empty place. */
-export function h(selector, props, ...children) {
+/** `selector` is a tag with any classes: `td.number`. Props may come first. A false or null child keeps its place. */
+export function h(selector, ...children) {
+  const props = children[0]?.constructor === Object && !children[0].tag ? children.shift() : {};
   const [tag, ...classes] = selector.split(".");
-  const names = [...classes, props?.class].filter(Boolean).join(" ");
+  const names = [...classes, props.class].filter(Boolean).join(" ");
   return { tag, props: { ...props, class: names || null }, children: children.flat(Infinity).map(describe) };
 }
 

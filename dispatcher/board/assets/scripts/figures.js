@@ -7,23 +7,30 @@ import { icon } from "./widgets.js";
 
 export function figures(context) {
   const { status } = context.pulse;
-  const teu = (value) => [number(value), h("small", null, " TEU")];
+  const teu = (value) => [number(value), h("small", " TEU")];
   const behind = status.demand_teu - status.delivered_teu - status.waiting_teu;
   const trains = `of ${number(status.demand_teu)}, on ${count(status.trains, "train")}`;
-  const missed = `${number(behind)} missed, ${number(status.stranded_teu)} stranded`;
-  return h("section.figures", { "aria-label": "Summary" },
+  const stranded = status.stranded_teu ? `(${number(status.stranded_teu)} stranded)` : "so far";
+  const missed = `${number(behind)} missed ${stranded}`;
+  return h(
+    "section.figures",
+    { "aria-label": "Summary" },
     context.source.isLive ? [health(context), nextStep(context.pulse)] : [outcome(context, behind), steps(context)],
     figure("Delivered", teu(status.delivered_teu), trains, { view: "departures" }),
     figure("Waiting", teu(status.waiting_teu), "announced, not yet due", { view: "tasks" }),
     figure("At risk", teu(status.at_risk_teu), missed, { view: "tasks" }, status.at_risk_teu ? "warn" : null),
-    gap(status.last_step));
+    context.source.isLive ? lastGap(status.last_step) : meanGap(context.solves),
+  );
 }
 
 function figure(label, value, note, place, tone) {
-  return h("a.figure", { href: addressOf(place), class: tone, "data-figure": label },
-    h("span.figure-label", null, label),
-    h("strong", null, tone && icon(tone), h("span", null, value)),
-    h("span.figure-note", null, note));
+  return h(
+    "a.figure",
+    { href: addressOf(place), class: tone, "data-figure": label },
+    h("span.figure-label", label),
+    h("strong", tone && icon(tone), h("span", value)),
+    h("span.figure-note", note),
+  );
 }
 
 const verdict = (tone, value, note, view) => figure("Status", value, note, { view }, tone);
@@ -57,7 +64,13 @@ function steps({ solves }) {
   return figure("Steps", number(taken), `planned in ${seconds.toFixed(1)} s`, { view: "solves" });
 }
 
-function gap(step) {
+function lastGap(step) {
   const note = step ? `last step: ${number(step.objective)} of ${number(step.bound)}` : "no step yet";
   return figure("Gap", step ? percent(step.gap) : "–", note, { view: "solves" });
+}
+
+function meanGap(solves) {
+  const largest = solves.reduce((most, solve) => Math.max(most, solve.gap), 0);
+  const mean = sum(solves, (solve) => solve.gap) / (solves.length || 1);
+  return figure("Gap", percent(mean), `the mean; at most ${percent(largest)}`, { view: "solves" });
 }

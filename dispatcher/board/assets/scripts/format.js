@@ -15,10 +15,13 @@ export function useZone(zone) {
   timeZone = zone;
 }
 
-function formatter(options, locale = "en-GB") {
+function formatter(options) {
   return (at) => {
-    if (!formats.has(options)) formats.set(options, new Intl.DateTimeFormat(locale, { ...options, timeZone }));
-    return formats.get(options).format(at * 1000).replace(",", "");
+    if (!formats.has(options)) formats.set(options, new Intl.DateTimeFormat("en-GB", { ...options, timeZone }));
+    return formats
+      .get(options)
+      .format(at * 1000)
+      .replace(",", "");
   };
 }
 
@@ -30,6 +33,8 @@ const clockWithSeconds = formatter({ ...TIME, second: "2-digit" });
 
 export const exactClock = (at) => (at % MINUTE ? clockWithSeconds(at) : clock(at));
 export const moment = (at) => `${date(at)} ${clock(at)}`;
+export const dateRange = (first, last) =>
+  new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone }).formatRange(first * 1000, last * 1000);
 export const instant = (iso) => Date.parse(iso) / 1000;
 
 export function duration(seconds) {

@@ -19,7 +19,8 @@ export async function planBetween(source, days, start, end) {
   const plans = await Promise.all(days.filter((d) => d.start <= end && d.end > start).map((d) => planOf(source, d)));
   const within = (part, begins, ends) =>
     plans.flatMap((plan, index) =>
-      plan[part].filter((x) => (!index || x[begins] >= plan.start) && x[begins] <= end && x[ends] >= start));
+      plan[part].filter((x) => (!index || x[begins] >= plan.start) && x[begins] <= end && x[ends] >= start),
+    );
   return {
     moves: within("moves", "start", "end"),
     outages: within("outages", "start", "end"),

@@ -9,10 +9,16 @@ export function watchTips(root) {
   const tooltip = document.getElementById("tooltip");
 
   function show(event) {
-    const lines = event.composedPath().find((node) => node.tip)?.tip();
+    const lines = event
+      .composedPath()
+      .find((node) => node.tip)
+      ?.tip();
     tooltip.hidden = !lines;
     if (!lines) return;
-    render(tooltip, lines.filter(Boolean).map((line) => h("p", null, line)));
+    render(
+      tooltip,
+      lines.filter(Boolean).map((line) => h("p", line)),
+    );
     const { width, height } = tooltip.getBoundingClientRect();
     const fitsBelow = event.clientY + height + 2 * MARGIN < innerHeight;
     tooltip.style.left = `${clamp(event.clientX + MARGIN, MARGIN, root.clientWidth - width - MARGIN)}px`;

@@ -17,12 +17,12 @@ export function icon(name) {
 }
 
 export function card(title, tools, ...content) {
-  const heading = h("header", null, h("h2", null, title), tools && h("div.tools", null, tools));
-  return h("section.card", null, heading, content);
+  const heading = h("header", h("h2", title), tools && h("div.tools", tools));
+  return h("section.card", heading, content);
 }
 
-export const empty = (text) => h("p.empty", null, text);
-export const note = (...text) => h("p.note", null, text);
+export const empty = (text) => h("p.empty", text);
+export const note = (...text) => h("p.note", text);
 
 /** The tones good, warn and bad carry an icon, and a draft is dashed, so that none rests on colour. */
 export const badge = (tone, text) => h("span.badge", { class: tone }, tone in ICONS && icon(tone), text);
@@ -41,24 +41,29 @@ export function select(label, value, onChoice, options) {
 
 export function checkbox(label, checked, onToggle) {
   const onchange = (event) => onToggle(event.target.checked);
-  return h("label.checkbox", null, h("input", { type: "checkbox", checked, onchange }), label);
+  return h("label.checkbox", h("input", { type: "checkbox", checked, onchange }), label);
 }
 
 /** `entries` are pairs of a swatch's classes and its meaning. */
 export function legend(entries) {
-  const entry = ([classes, meaning]) => h("li", null, h("span.swatch", { class: classes }, h("i")), meaning);
-  return h("ul.legend", null, entries.map(entry));
+  const entry = ([classes, meaning]) => h("li", h("span.swatch", { class: classes }, h("i")), meaning);
+  return h("ul.legend", entries.map(entry));
 }
 
-/** A column is `[heading, cell, classes]`. On a phone each row becomes a block, and its cells keep their headings. */
+/** A column is `[heading, cell, classes]`. In a narrow table a cell names its column, unless `bare` or `wide`. */
 export function table(columns, items, keyOf) {
   const heading = ([text, , classes]) => h("th", { scope: "col", class: classes }, text);
   const cell = (item, [text, content, classes]) => h("td", { class: classes, "data-heading": text }, content(item));
-  const row = (item) => h("tr", { key: keyOf?.(item) }, columns.map((column) => cell(item, column)));
-  return h("table", null, h("thead", null, h("tr", null, columns.map(heading))), h("tbody", null, items.map(row)));
+  const row = (item) =>
+    h(
+      "tr",
+      { key: keyOf?.(item) },
+      columns.map((column) => cell(item, column)),
+    );
+  return h("table", h("thead", h("tr", columns.map(heading))), h("tbody", items.map(row)));
 }
 
 export function facts(pairs) {
-  const pair = ([term, value]) => h("div", null, h("dt", null, term), h("dd", null, value));
-  return h("dl.facts", null, pairs.filter(Boolean).map(pair));
+  const pair = ([term, value]) => h("div", h("dt", term), h("dd", value));
+  return h("dl.facts", pairs.filter(Boolean).map(pair));
 }

@@ -45,7 +45,8 @@ const STATES = {
 };
 
 export const stateName = (state) => STATES[state][1];
-export const stateBadge = (state, prefix = "") => badge(STATES[state][0], prefix + stateName(state));
+export const stateBadge = (state) => badge(STATES[state][0], stateName(state));
+export const countBadge = (state, boxes) => badge(STATES[state][0], `${boxes} ${stateName(state).toLowerCase()}`);
 
 /** A tone and a word. `plan.horizonEnd` is how far the last step looked. */
 export function trainState(train, plan, now) {

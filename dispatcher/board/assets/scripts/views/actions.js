@@ -13,14 +13,23 @@ const replies = new Map();
 
 export async function actions({ pulse }) {
   const oninput = (event) => (token = event.target.value);
-  return h("div.stack", null,
-    card("Token", null,
-      h("div.form", null, field("API token", h("input", { type: "password", autocomplete: "off", value: token, oninput }))),
-      note("Every action needs the service's token. This page forgets it when it is closed or reloaded.")),
-    h("div.thirds", null, upload(), outage(pulse), replan()));
+  return h(
+    "div.stack",
+    card(
+      "Token",
+      null,
+      h(
+        "form.form",
+        { onsubmit: (event) => event.preventDefault() },
+        field("API token", h("input", { type: "password", autocomplete: "off", value: token, oninput })),
+      ),
+      note("Every action needs the service's token. This page forgets it when it is closed or reloaded."),
+    ),
+    h("div.thirds", upload(), outage(pulse), replan()),
+  );
 }
 
-const field = (label, control) => h("label.field", null, h("span", null, label), control);
+const field = (label, control) => h("label.field", h("span", label), control);
 
 function form(name, label, submit, ...fields) {
   const onsubmit = (event) => {
@@ -38,9 +47,12 @@ function upload() {
     const file = values.get("file");
     post("upload", `api/demand?${new URLSearchParams({ name: file.name })}`, file, rowsTaken);
   };
-  return card("Upload demand", null,
+  return card(
+    "Upload demand",
+    null,
     note("Any file that the inbox takes: CSV, Excel, JSON or EDIFACT."),
-    form("upload", "Upload", submit, field("Demand file", h("input", { type: "file", name: "file", required: true }))));
+    form("upload", "Upload", submit, field("Demand file", h("input", { type: "file", name: "file", required: true }))),
+  );
 }
 
 function outage({ site, now, outages }) {
@@ -59,29 +71,53 @@ function outage({ site, now, outages }) {
     ["Shuttles", site.shuttles],
     ["Rail cranes", site.terminals.flatMap((terminal) => terminal.cranes)],
     ["Terminals", site.terminals.map((terminal) => terminal.id)],
-  ].map(([label, names]) => names.length > 0 && h("optgroup", { label }, names.map((name) => option(name))));
+  ].map(
+    ([label, names]) =>
+      names.length > 0 &&
+      h(
+        "optgroup",
+        { label },
+        names.map((name) => option(name)),
+      ),
+  );
   const current = (one) =>
-    h("li", { key: one.id },
-      h("span", null, h("b", null, one.target), ` ${outageSpan(one)}`),
-      button(one.start > now ? "Call off" : "End now", () => end(one)));
-  return card("Report an outage", null,
+    h(
+      "li",
+      { key: one.id },
+      h("span", h("b", one.target), ` ${outageSpan(one)}`),
+      button(one.start > now ? "Call off" : "End now", () => end(one)),
+    );
+  return card(
+    "Report an outage",
+    null,
     note(`Times are in ${site.timezone}. Moves that the outage spoils are revoked.`),
-    form("outage", "Report", submit,
+    form(
+      "outage",
+      "Report",
+      submit,
       field("Out of service", h("select", { name: "target", required: true }, option("", "Choose…"), targets)),
       field("From (empty is now)", h("input", { type: "datetime-local", name: "start" })),
-      field("Until (empty is further notice)", h("input", { type: "datetime-local", name: "end" }))),
-    h("ul.entries", null, outages.map(current)));
+      field("Until (empty is further notice)", h("input", { type: "datetime-local", name: "end" })),
+    ),
+    h("ul.entries", outages.map(current)),
+  );
 }
 
 function replan() {
   const submit = () => post("replan", "api/replan", null, () => badge("good", "A replan is on its way"));
-  return card("Ask for a replan", null,
+  return card(
+    "Ask for a replan",
+    null,
     note("Plans the rest of this period again. Committed moves that do not start soon may be revoked."),
-    form("replan", "Replan", submit));
+    form("replan", "Replan", submit),
+  );
 }
 
 function rowsTaken({ taken, problems }) {
-  return [badge(taken ? "good" : "bad", `${count(taken, "row")} taken`), problems.length > 0 && problemTable(problems)];
+  return [
+    badge(taken.length ? "good" : "bad", `${count(taken.length, "row")} taken`),
+    problems.length > 0 && problemTable(problems),
+  ];
 }
 
 async function post(name, address, body, describe) {
@@ -89,7 +125,7 @@ async function post(name, address, body, describe) {
     replies.set(name, { content, isAwaited });
     redraw();
   };
-  const refuse = (why) => show(h("p.reason.missed", null, why));
+  const refuse = (why) => show(h("p.reason.missed", why));
   if (!token.trim()) return refuse("Enter the API token above first.");
   show(note("Sending…"), true);
   try {

@@ -16,23 +16,30 @@ export async function departures(context) {
   if (!slots.length) return card(title, dayPicker(context, day), empty("The timetable has no slot on this day."));
   const largest = Math.max(...slots.map((train) => train.capacity));
   const columns = [
-    ["Departs", departureTime, "strong"],
-    ["Train", (train) => (train.aboard.length ? workLink(train.id, train.departs, train.slot) : train.slot)],
-    ["Yard", (train) => train.yards.join(" or ")],
-    ["Destination", (train) => train.destination],
+    ["Departs", departureTime, "strong bare"],
+    ["Train", (train) => (train.aboard.length ? workLink(train.id, train.departs, train.slot) : train.slot), "bare"],
+    ["Yard", (train) => (train.yards.length > 1 ? "any of " : "") + train.yards.join(", ")],
+    ["Destination", (train) => train.destination, "bare"],
     ["Load", (train) => loadBar(train, train.teu, largest), "wide"],
     ["TEU", (train) => `${train.teu} / ${train.capacity}`, "number"],
     ["Minimum", (train) => train.minimum, "number"],
-    ["State", (train) => badge(...trainState(train, plan, pulse.now))],
+    ["State", (train) => badge(...trainState(train, plan, pulse.now)), "bare state"],
   ];
-  return card(title, dayPicker(context, day),
+  return card(
+    title,
+    dayPicker(context, day),
     totals(slots),
-    legend([["gauge-key", "Committed load"], ["gauge-key draft", "Draft load"], ["minimum-key", "Minimum load"]]),
-    h("div.departures", null, table(columns, slots, (train) => train.id)));
+    legend([
+      ["gauge-key", "Committed load"],
+      ["gauge-key draft", "Draft load"],
+      ["minimum-key", "Minimum load"],
+    ]),
+    table(columns, slots, (train) => train.id),
+  );
 }
 
 function departureTime({ departs, timetabled }) {
-  return [clock(departs), departs !== timetabled && h("small", null, ` was ${clock(timetabled)}`)];
+  return [clock(departs), departs !== timetabled && h("small", ` was ${clock(timetabled)}`)];
 }
 
 function totals(slots) {
@@ -49,7 +56,10 @@ function totals(slots) {
 export function loadBar(train, teu, largest = train.capacity) {
   const share = (part, whole = train.capacity) => `${(100 * part) / whole}%`;
   const label = `${teu} of ${train.capacity} TEU; the minimum is ${train.minimum}`;
-  return h("span.gauge", { role: "img", "aria-label": label, style: { width: share(train.capacity, largest) } },
+  return h(
+    "span.gauge",
+    { role: "img", "aria-label": label, style: { width: share(train.capacity, largest) } },
     teu > 0 && h("i.gauge-load", { class: train.plan, style: { width: share(teu) } }),
-    h("i.gauge-minimum", { key: "minimum", style: { left: share(train.minimum) } }));
+    h("i.gauge-minimum", { key: "minimum", style: { left: share(train.minimum) } }),
+  );
 }

@@ -6,8 +6,12 @@ import { levelAt } from "../plan.js";
 import { cargoOf, orderOf } from "../wording.js";
 import { layOut, mainLinks } from "./map-layout.js";
 
-const CARD = { width: 92, height: 56 };
+const CARD = { width: 92, height: 64 };
 const LONGEST_ID = 10;
+const OUTLINES = {
+  truck: "M-9 -7h14l8 7-8 7h-14z",
+  train: "M-31 -6h11v12h-11zM-19 -6h11v12h-11zM-7 -6h13l7 6-7 6h-13z",
+};
 let lastLayout = {};
 
 function layoutFor(site, pixels) {
@@ -16,7 +20,10 @@ function layoutFor(site, pixels) {
     const isNarrow = pixels < 560;
     const spaced = { width: CARD.width + (isNarrow ? 14 : 34), height: CARD.height + 30 };
     const [width, height] = isNarrow ? [440, 620] : [pixels, clamp(pixels * 0.62, 460, 600)];
-    const crowding = Math.max(1, Math.sqrt((2 * site.terminals.length * spaced.width * spaced.height) / width / height));
+    const crowding = Math.max(
+      1,
+      Math.sqrt((2 * site.terminals.length * spaced.width * spaced.height) / width / height),
+    );
     const size = { width: width * crowding, height: height * crowding };
     const centres = layOut(site, size, spaced);
     lastLayout = { key, size, centres, roads: mainLinks(site.roads, centres), rails: mainLinks(site.rails, centres) };
@@ -33,42 +40,79 @@ export function portDrawing(site, plan, travelling, at, pixels) {
   const levels = [plan.stock.quay, plan.stock.yard].flatMap(Object.values).flat();
   const fullest = levels.reduce((most, [, teu]) => Math.max(most, teu), 1);
   const onMap = travelling.filter((move) => centres.has(move.from) && centres.has(move.to));
-  return h("svg.port", { viewBox: `0 0 ${size.width} ${size.height}`, role: "img", "aria-label": "Map of the port" },
-    h("g", null, roads.map(([a, b]) => line("road", a, b)), rails.map(([a, b]) => line("rail", a, b))),
-    h("g", null, onMap.map((move) => line("route", move.from, move.to))),
-    h("g", null, site.terminals.map((one) => terminal(one, centres.get(one.id), plan, at, fullest))),
-    h("g", null, onMap.map((move) => vehicle(move, centres.get(move.from), centres.get(move.to), at))));
+  return h(
+    "svg.port",
+    { viewBox: `0 0 ${size.width} ${size.height}`, role: "img", "aria-label": "Map of the port" },
+    h(
+      "g",
+      roads.map(([a, b]) => line("road", a, b)),
+      rails.map(([a, b]) => line("rail", a, b)),
+    ),
+    h(
+      "g",
+      onMap.map((move) => line(`route ${move.kind}`, move.from, move.to)),
+    ),
+    h(
+      "g",
+      site.terminals.map((one) => terminal(one, centres.get(one.id), plan, at, fullest)),
+    ),
+    h(
+      "g",
+      convoysOf(onMap).map((moves) => convoy(moves, centres, at)),
+    ),
+  );
 }
 
 function terminal({ id, name, hasQuay, hasYard }, { x, y }, plan, at, fullest) {
   const stock = (part) => (Object.hasOwn(plan.stock[part], id) ? levelAt(plan.stock[part][id], at) : 0);
   const parts = [hasQuay && ["Quay", stock("quay")], hasYard && ["Yard", stock("yard")]].filter(Boolean);
   const isOut = plan.outages.some((outage) => outage.target === id && outage.start <= at && at < outage.end);
-  const height = CARD.height - (parts.length === 1 ? 16 : 0);
+  const height = CARD.height - (parts.length === 1 ? 19 : 0);
   const tip = () => [name ? `${id}: ${name}` : id, ...parts.map(([part, teu]) => `${part}: ${number(teu)} TEU`)];
   const row = ([part, teu], index) =>
-    h("g", { class: part.toLowerCase(), transform: `translate(6 ${22 + 16 * index})` },
-      h("rect.stock-track", { width: 80, height: 13, rx: 3 }),
-      h("rect.stock-level", { width: (80 * teu) / fullest, height: 13, rx: 3 }),
-      h("text", { x: 4, y: 10 }, part),
-      h("text.stock", { x: 76, y: 10 }, number(teu)));
+    h(
+      "g",
+      { class: part.toLowerCase(), transform: `translate(8 ${21 + 19 * index})` },
+      h("rect.stock-track", { y: 13, width: 76, height: 3.5, rx: 1.75 }),
+      h("rect.stock-level", { y: 13, width: (76 * teu) / fullest, height: 3.5, rx: 1.75 }),
+      h("text.stock-name", { y: 10 }, part),
+      h("text.stock", { x: 76, y: 10 }, number(teu)),
+    );
   const transform = `translate(${x - CARD.width / 2} ${y - height / 2})`;
-  return h("g.terminal", { key: id, class: isOut && "out", "data-terminal": id, transform, tip },
+  return h(
+    "g.terminal",
+    { key: id, class: isOut && "out", "data-terminal": id, transform, tip },
     h("rect.terminal-card", { width: CARD.width, height, rx: 7 }),
     h("text.terminal-id", { x: 8, y: 16 }, id.length > LONGEST_ID ? `${id.slice(0, LONGEST_ID - 1)}…` : id),
     isOut && h("text.terminal-out", { x: CARD.width / 2, y: -5 }, "Out of service"),
-    parts.map(row));
+    parts.map(row),
+  );
+}
+
+/** Vehicles that travel together would hide each other, so they share a mark. */
+function convoysOf(moves) {
+  const trip = ({ kind, from, to, start, boxes }) => JSON.stringify([kind, from, to, start, boxes.length > 0]);
+  return [...Map.groupBy(moves, trip).values()];
 }
 
 /** It travels from the edge of one card to the edge of the other, and keeps to the right. */
-function vehicle(move, from, to, at) {
-  const [dx, dy] = [to.x - from.x, to.y - from.y];
-  const covered = Math.min(0.45, (CARD.width / 2 + 6) / Math.abs(dx), (CARD.height / 2 + 6) / Math.abs(dy));
+function convoy(moves, centres, at) {
+  const [move] = moves;
+  const from = centres.get(move.from);
+  const [dx, dy] = [centres.get(move.to).x - from.x, centres.get(move.to).y - from.y];
+  const covered = Math.min(0.45, (CARD.width / 2 + 10) / Math.abs(dx), (CARD.height / 2 + 10) / Math.abs(dy));
   const share = covered + ((1 - 2 * covered) * (at - move.start)) / (move.end - move.start);
   const heading = (Math.atan2(dy, dx) * 180) / Math.PI;
-  const transform = `translate(${from.x + share * dx} ${from.y + share * dy}) rotate(${heading}) translate(0 4)`;
-  const tip = () => [move.resource, `${orderOf(move)}, to arrive at ${clock(move.end)}`, cargoOf(move)];
-  const d = move.kind === "truck" ? "M-8 -5h11l6 5-6 5h-11z" : "M-18 -5h8v10h-8zM-8 -5h8v10h-8zM2 -5h10l6 5-6 5h-10z";
-  const classes = [move.kind, move.boxes.length ? "laden" : "unladen", move.isDraft ? "draft" : ""].join(" ");
-  return h("path.vehicle", { key: move.resource, class: classes, d, transform, tip });
+  const transform = `translate(${from.x + share * dx} ${from.y + share * dy}) rotate(${heading}) translate(0 5)`;
+  const tip = () => [
+    `${orderOf(move)}, to arrive at ${clock(move.end)}`,
+    ...moves.map((m) => `${m.resource}: ${cargoOf(m)}`),
+  ];
+  const classes = [move.kind, move.boxes.length ? "full" : "hollow", move.isDraft ? "draft" : ""].join(" ");
+  return h(
+    "g.vehicle",
+    { key: move.resource, class: classes, transform, tip },
+    h("path", { d: OUTLINES[move.kind] }),
+    moves.length > 1 && h("text", { transform: `rotate(${-heading})`, y: 3.5 }, moves.length),
+  );
 }

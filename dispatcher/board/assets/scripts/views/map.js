@@ -32,20 +32,34 @@ export async function map(context) {
   const isDraft = !pulse.status.covered_until || at > instant(pulse.status.covered_until);
   const title = [`The port on ${date(at)} at ${clock(at)} `, isDraft && badge("draft", "Draft")];
   const pixels = width > 1000 ? width - 440 : width - 64;
-  return h("div.beside", null,
-    card(title, dayPicker(context, day),
+  return h(
+    "div.beside",
+    card(
+      title,
+      dayPicker(context, day),
       player(day, at),
       portDrawing(pulse.site, plan, travelling, at, pixels),
-      h("div.map-key", null, legend(LEGEND), h("span", null, "Stock is in TEU"))),
-    h("div.stack", null,
-      card(`In the yards (${loading.length})`, null, list(loading, (t) => trainEntry(t, at), "No train is loading.")),
-      card(`On the way (${travelling.length})`, null, list(travelling, vehicleEntry, "No vehicle is travelling."))));
+      h("div.map-key", legend(LEGEND), h("span", "Stock is in TEU. Links that pass another terminal are not drawn.")),
+    ),
+    h(
+      "div.stack",
+      card(
+        `Trains loading (${loading.length})`,
+        null,
+        list(loading, (t) => trainEntry(t, at), "No train is loading."),
+      ),
+      card(`On the way (${travelling.length})`, null, list(travelling, vehicleEntry, "No vehicle is travelling.")),
+    ),
+  );
 }
 
 function busyTime({ moves }, otherwise) {
-  const travels = moves.filter((move) => move.kind !== "crane" && move.end > move.start);
-  const middle = travels[travels.length >> 1];
-  return middle ? Math.max(otherwise, middle.start + Math.min(4 * MINUTE, (middle.end - middle.start) >> 1)) : otherwise;
+  const spells = Map.groupBy(
+    moves.filter((move) => move.kind === "truck"),
+    (move) => Math.floor(move.start / (20 * MINUTE)),
+  );
+  const busiest = [...spells.values()].reduce((most, some) => (some.length > most.length ? some : most), []);
+  return Math.max(otherwise, (busiest.at(-1)?.start ?? 0) + 2 * MINUTE);
 }
 
 function player(day, at) {
@@ -59,10 +73,12 @@ function player(day, at) {
     else play(day, at < day.end - MINUTE ? at : day.start);
     redraw();
   };
-  return h("div.player", null,
+  return h(
+    "div.player",
     playing ? iconButton("pause", "Pause", toggle) : iconButton("play", "Play the day", toggle),
     h("input", { ...range, "aria-label": "Time of day", "aria-valuetext": clock(at) }),
-    h("output", null, clock(at)));
+    h("output", clock(at)),
+  );
 }
 
 /** It stops at the day's end, and when the reader chooses another time or view. */
@@ -83,18 +99,24 @@ function play(day, from) {
   });
 }
 
-const list = (items, entry, otherwise) => (items.length ? h("ul.entries", null, items.map(entry)) : empty(otherwise));
+const list = (items, entry, otherwise) => (items.length ? h("ul.entries", items.map(entry)) : empty(otherwise));
 
 function trainEntry(train, at) {
   const teu = levelAt(train.aboard, at);
-  return h("li", { key: train.id },
-    h("span", null, workLink(train.id, train.departs, train.slot), ` ${train.yards[0]} → ${train.destination}`),
-    h("span.aside", null, `${teu}/${train.capacity} TEU · ${clock(train.departs)}`),
-    loadBar(train, teu));
+  return h(
+    "li",
+    { key: train.id },
+    h("span", workLink(train.id, train.departs, train.slot), ` ${train.yards[0]} → ${train.destination}`),
+    h("span.aside", `${teu}/${train.capacity} TEU · ${clock(train.departs)}`),
+    loadBar(train, teu),
+  );
 }
 
 function vehicleEntry(move) {
-  return h("li", { key: move.resource },
-    h("span", null, workLink(move.resource, move.start), ` ${move.from} → ${move.to}`),
-    h("span.aside", null, `${move.teu ? `${move.teu} TEU` : "empty"} · ${clock(move.end)}`));
+  return h(
+    "li",
+    { key: move.resource },
+    h("span", workLink(move.resource, move.start), ` ${move.from} → ${move.to}`),
+    h("span.aside", `${move.teu ? `${move.teu} TEU` : "empty"} · ${clock(move.end)}`),
+  );
 }

@@ -23,8 +23,8 @@ export async function solves({ source, width }) {
   const pixels = width > 1000 ? (width - 64) / 3 - 40 : width - 60;
   const most = (measure) => all.reduce((largest, solve) => Math.max(largest, measure(solve)), 0);
   const columns = [
-    ["Step", (solve) => [when(solve), solve.kind === "replan" && h("small", null, " replan")], "strong whole"],
-    ["Outcome", (solve) => [badge(...OUTCOMES[solve.outcome]), solve.warnings.map((w) => h("span.why", null, w))]],
+    ["Step", (solve) => [when(solve), solve.kind === "replan" && h("small", " replan")], "strong whole bare"],
+    ["Outcome", (solve) => [badge(...OUTCOMES[solve.outcome]), solve.warnings.map((w) => h("span.why", w))], "bare"],
     ["Solver", (solve) => `${solve.solver}, ${solve.method}`],
     ["Moves", (solve) => number(solve.moves) + (solve.revoked ? `, ${solve.revoked} revoked` : ""), "number"],
     ["Objective", (solve) => number(solve.objective), "number"],
@@ -32,21 +32,47 @@ export async function solves({ source, width }) {
     ["Gap", (solve) => percent(solve.gap), "number"],
     ["Time", (solve) => seconds(solve.seconds), "number"],
   ];
-  return h("div.stack", null,
-    h("div.thirds", null,
-      card("Objective and bound", legend([["gauge-key", "Objective"], ["bound-key", "Bound"]]),
-        bars(all, pixels, "Weighted TEU", { bound: (s) => s.bound, objective: (s) => s.objective }, number, 4)),
+  return h(
+    "div.stack",
+    h(
+      "div.thirds",
+      card(
+        "Objective and bound",
+        legend([
+          ["gauge-key", "Objective"],
+          ["bound-key", "Bound"],
+        ]),
+        bars(all, pixels, "Weighted TEU", { bound: (s) => s.bound, objective: (s) => s.objective }, number, 4),
+      ),
       card("Gap", null, bars(all, pixels, "Gap", { gap: (s) => s.gap }, percent, 0.01)),
-      card("Time", null, bars(all, pixels, "Time", { time: (s) => s.seconds }, (s) => `${number(s)} s`, 1))),
-    card("Every step", null,
+      card(
+        "Time",
+        null,
+        bars(all, pixels, "Time", { time: (s) => s.seconds }, (s) => `${number(s)} s`, 1),
+      ),
+    ),
+    card(
+      "Every step",
+      null,
       facts([
         ["Mean gap", percent(sum(all, (solve) => solve.gap) / all.length, 2)],
-        ["Largest gap", percent(most((solve) => solve.gap), 2)],
+        [
+          "Largest gap",
+          percent(
+            most((solve) => solve.gap),
+            2,
+          ),
+        ],
         ["Slowest", seconds(most((solve) => solve.seconds))],
       ]),
-      h("p.note", null, "The objective is the weighted TEU that a step's plan sends by the end of its horizon. ",
-        "No plan can send more than the bound. The gap is the share of the bound that the plan does not reach."),
-      table(columns, all.toReversed(), (solve) => `${solve.kind} ${solve.step}`)));
+      h(
+        "p.note",
+        "The objective is the weighted TEU that a step's plan sends by the end of its horizon. ",
+        "No plan can send more than the bound. The gap is the share of the bound that the plan does not reach.",
+      ),
+      table(columns, all.toReversed(), (solve) => `${solve.kind} ${solve.step}`),
+    ),
+  );
 }
 
 /** As many of the latest solves as fit. The scale reaches at least `least`. */
@@ -67,16 +93,23 @@ function bars(all, width, name, series, label, least) {
       `Gap ${percent(solve.gap)}, ${seconds(solve.seconds)}`,
     ];
     const x = LEFT + slot * (index + 0.5) - thickness / 2;
-    return h("g", { tip }, Object.entries(series).map(([kind, measure]) => {
-      const height = Math.max(1.5, y(0) - y(measure(solve)));
-      return h("rect", { class: kind, x, y: y(0) - height, width: thickness, height, rx: 1.5 });
-    }));
+    return h(
+      "g",
+      { tip },
+      Object.entries(series).map(([kind, measure]) => {
+        const height = Math.max(1.5, y(0) - y(measure(solve)));
+        return h("rect", { class: kind, x, y: y(0) - height, width: thickness, height, rx: 1.5 });
+      }),
+    );
   };
-  return h("svg.chart", { viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": `${name} of each step` },
+  return h(
+    "svg.chart",
+    { viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": `${name} of each step` },
     [0, top / 2, top].map(level),
     shown.map(column),
     h("text", { x: LEFT, y: HEIGHT - 4 }, when(shown[0])),
-    shown.length > 1 && h("text.end", { x: width, y: HEIGHT - 4 }, when(shown.at(-1))));
+    shown.length > 1 && h("text.end", { x: width, y: HEIGHT - 4 }, when(shown.at(-1))),
+  );
 }
 
 function roundUp(value) {

@@ -1,12 +1,12 @@
 // A task in time and space: a row for each place, and a line for each box. Level is waiting, and sloping is moving.
 
 import { h } from "../dom.js";
-import { HOUR, clock, instant, moment } from "../format.js";
+import { HOUR, clock, count, instant, moment } from "../format.js";
 import { ticks } from "../time-controls.js";
 import { legend } from "../widgets.js";
 import { orderOf } from "../wording.js";
 
-const ROW = 44;
+const ROW = 56;
 const TOP = 22;
 const LETTER_PIXELS = 7;
 
@@ -25,18 +25,25 @@ export function wayChart(task, single, pulse, pageWidth) {
   const letters = Math.floor((left - 8) / LETTER_PIXELS);
   const row = (place) => [
     h("line.grid", { x1: left, x2: right, y1: y(place), y2: y(place) }),
-    h("text.place", { x: left - 10, y: y(place) + 4, tip: () => [place] },
-      place.length > letters ? `${place.slice(0, letters - 1)}…` : place),
+    h(
+      "text.place",
+      { x: left - 10, y: y(place) + 4, tip: () => [place] },
+      place.length > letters ? `${place.slice(0, letters - 1)}…` : place,
+    ),
   ];
   const tick = ({ at, label }) => [
     h("line.grid", { x1: x(at), x2: x(at), y1: TOP, y2: bottom }),
     x(at) < right - 10 && h("text.middle", { x: x(at), y: bottom + 16 }, label),
   ];
   const mark = (name, at, anchor) =>
-    start <= at && at <= end &&
-    h("g.mark", { class: name.toLowerCase() },
+    start <= at &&
+    at <= end &&
+    h(
+      "g.mark",
+      { class: name.toLowerCase() },
       h("line", { x1: x(at), x2: x(at), y1: TOP - 6, y2: bottom }),
-      h("text", { x: x(at), y: TOP - 10, "text-anchor": anchor }, `${name} ${clock(at)}`));
+      h("text", { x: x(at), y: TOP - 10, "text-anchor": anchor }, `${name} ${clock(at)}`),
+    );
   const draw = (box, { from, to, start, end, kind, leg }) => {
     const tip = () => [box.box, leg ? orderOf(leg) : `Waits: ${from}`, `${moment(start)} to ${clock(end)}`];
     const props = { class: `${kind}${leg?.status === "draft" ? " draft" : ""}`, tip };
@@ -44,15 +51,30 @@ export function wayChart(task, single, pulse, pageWidth) {
       ? h("path.way", { ...props, d: `M${x(end) - 2} ${y(to) - 7}l13 7-13 7z` })
       : h("line.way", { ...props, x1: x(start), y1: y(from), x2: x(end), y2: y(to) });
   };
+  const leaving = ([{ to, end }, ...others]) =>
+    h("text.leaving", { x: x(end) + 10, y: y(to) + 21 }, `${count(others.length + 1, "box", "boxes")}, ${clock(end)}`);
   const way = ({ box, stretches }) =>
-    h("g", { class: single && box !== single && "faint" }, stretches.map((stretch) => draw(box, stretch)));
+    h(
+      "g",
+      { class: single && box !== single && "faint" },
+      stretches.map((stretch) => draw(box, stretch)),
+    );
   return [
-    h("svg.chart", { viewBox: `0 0 ${width} ${bottom + 24}`, role: "img", "aria-label": `The way of ${task.task}` },
+    h(
+      "svg.chart",
+      { viewBox: `0 0 ${width} ${bottom + 24}`, role: "img", "aria-label": `The way of ${task.task}` },
       places.map(row),
       ticks(pulse.days, start, end, right - left).map(tick),
       mark("Due", due, "end"),
       x(due) - x(pulse.now) > 90 && mark("Now", pulse.now, "middle"),
-      ways.map(way)),
+      ways.map(way),
+      [
+        ...Map.groupBy(
+          stretches.filter(({ kind }) => kind === "depart"),
+          ({ to, end }) => `${to} ${end}`,
+        ).values(),
+      ].map(leaving),
+    ),
     legend([
       ["line-key wait", "Waiting"],
       ["line-key lift", "Crane or transfer"],

@@ -4,7 +4,7 @@ import { h } from "../dom.js";
 import { count, moment, number } from "../format.js";
 import { choose } from "../place.js";
 import { button, card, empty, note, table } from "../widgets.js";
-import { stateBadge, taskLink } from "../wording.js";
+import { countBadge, stateBadge, taskLink } from "../wording.js";
 import { taskCards } from "./task.js";
 
 const PAGE = 50;
@@ -14,20 +14,25 @@ export async function tasks({ source, pulse, place, width }) {
   const text = (place.find ?? "").trim();
   const { lines, chosen } = await search(source, text);
   const explanation = chosen && (await source.task(chosen.id));
-  const others = withRisks(lines.filter((line) => line !== chosen), pulse.status.at_risk);
+  const others = withRisks(
+    lines.filter((line) => line !== chosen),
+    pulse.status.at_risk,
+  );
   const field = h("input", {
     type: "search",
-    placeholder: "Task or container, such as K0002 or MSKU1234565",
+    placeholder: "Search for a task or container",
     "aria-label": "Task or container",
     autocomplete: "off",
     spellcheck: "false",
     value: place.find ?? "",
     oninput: (event) => choose({ find: event.target.value, most: null }),
   });
-  return h("div.stack", null,
+  return h(
+    "div.stack",
     h("div.search", { role: "search" }, field),
     explanation && h("div.stack", { key: chosen.id }, taskCards(explanation, text, pulse, width)),
-    (!chosen || others.length > 0) && listing(others, text, Boolean(chosen), Number(place.most) || PAGE));
+    (!chosen || others.length > 0) && listing(others, text, Boolean(chosen), Number(place.most) || PAGE),
+  );
 }
 
 /** A box's id is its task's, or that with `#` and a number. */
@@ -35,7 +40,8 @@ async function search(source, text) {
   let lines = await source.tasks(text);
   const wanted = lines.length ? text : text.replace(/#\d*$/, "");
   if (wanted !== text) lines = await source.tasks(wanted);
-  const named = lines.find(({ id }) => id === wanted) ?? lines.find(({ id }) => id.toLowerCase() === wanted.toLowerCase());
+  const named =
+    lines.find(({ id }) => id === wanted) ?? lines.find(({ id }) => id.toLowerCase() === wanted.toLowerCase());
   return { lines, chosen: named ?? (wanted && lines.length === 1 ? lines[0] : null) };
 }
 
@@ -55,19 +61,22 @@ function listing(lines, text, hasChosen, most) {
   const title = !text ? "Tasks" : hasChosen ? "Other matches" : "Matches";
   if (!lines.length) return card(title, null, empty(text ? `No announced task matches “${text}”.` : "No task yet."));
   const columns = [
-    ["Task", (line) => taskLink(line.id), "strong"],
+    ["Task", (line) => taskLink(line.id), "strong bare"],
     ["From", (line) => line.origin],
     ["To", (line) => line.destination],
     ["TEU", (line) => number(line.teu), "number"],
     ["Due", (line) => moment(line.due), "whole"],
     ["Boxes", outlookOf, "wide"],
   ];
-  return card(title, h("span.aside", null, `${count(lines.length, "task")}, most urgent first`),
+  return card(
+    title,
+    h("span.aside", `${count(lines.length, "task")}, most urgent first`),
     table(columns, lines.slice(0, most), (line) => line.id),
-    lines.length > most && note(button("Show more", () => choose({ most: most + 4 * PAGE }))));
+    lines.length > most && note(button("Show more", () => choose({ most: most + 4 * PAGE }))),
+  );
 }
 
 function outlookOf({ outlooks, why, teu }) {
-  const badges = URGENCY.filter((o) => outlooks[o]).map((o) => stateBadge(o, teu ? `${outlooks[o]} ` : ""));
-  return [h("span.badges", null, badges), why && h("span.why", null, why)];
+  const badges = URGENCY.filter((o) => outlooks[o]).map((o) => countBadge(o, outlooks[o]));
+  return [h("span.badges", teu ? badges : stateBadge("cancelled")), why && h("span.why", why)];
 }

@@ -7,18 +7,24 @@ import { cargoOf, orderOf, outageSpan, progressOf, stateName, workLink } from ".
 const LETTER_PIXELS = 6.5;
 const MOST_BOXES_NAMED = 6;
 
-export function lane({ name, resource = name, runs, outages, train, isCrane }, scale, now) {
+export function lane({ name, resource = name, runs, outages, train, isCrane }, scale, now, chosen) {
   const bars = runs.filter((run) => run.kind === "crane" || run.end > run.start);
-  const listed = Math.max(scale.start, train?.departs ?? 0);
-  return h("div.lane", { key: name, "data-lane": name },
-    h("div.lane-name", null,
-      workLink(resource, listed, train?.slot ?? name),
-      train && h("span", null, train.yards.length === 1 && train.yards[0])),
-    h("div.track", null,
+  return h(
+    "div.lane",
+    { key: name, "data-lane": name },
+    h(
+      "div.lane-name",
+      workLink(resource, train?.departs ?? chosen, train?.slot ?? name),
+      train && h("span", train.yards.length === 1 && train.yards[0]),
+    ),
+    h(
+      "div.track",
       train && h("span.bar.standing", { style: scale.stretch(train.opens, train.departs) }),
       bars.map((run) => bar(run, scale, now, isCrane)),
       outages.map((outage) => outageBar(outage, scale)),
-      train && scale.holds(train.departs) && departure(train, scale)));
+      train && scale.holds(train.departs) && departure(train, scale),
+    ),
+  );
 }
 
 function fitting(label, { start, end }, scale) {
@@ -42,7 +48,7 @@ function bar(run, scale, now, isCrane) {
 function outageBar(outage, scale) {
   const tip = () => [`${outage.target} is out of service`, outageSpan(outage)];
   const [label] = fitting("Out of service", outage, scale);
-  return h("span.bar.outage", { style: scale.stretch(outage.start, outage.end), tip }, label && h("b", null, label));
+  return h("span.bar.outage", { style: scale.stretch(outage.start, outage.end), tip }, label && h("b", label));
 }
 
 function departure(train, scale) {

@@ -30,8 +30,11 @@ function runsOf(moves = []) {
   for (const move of moves) {
     const last = runs.at(-1);
     const continues =
-      move.kind === "crane" && last?.action === move.action && last.vehicle === move.vehicle &&
-      last.isDraft === move.isDraft && move.start <= last.end;
+      move.kind === "crane" &&
+      last?.action === move.action &&
+      last.vehicle === move.vehicle &&
+      last.isDraft === move.isDraft &&
+      move.start <= last.end;
     if (continues) {
       const boxes = [...last.boxes, ...move.boxes];
       Object.assign(last, { end: Math.max(last.end, move.end), boxes, teu: last.teu + move.teu });

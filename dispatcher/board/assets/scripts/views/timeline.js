@@ -33,22 +33,35 @@ export async function timeline(context) {
   const shift = (seconds) => () => choose({ at: clamp(start + seconds, pulse.days[0].start, pulse.days.at(-1).end) });
   const tools = [
     select("Show", shown, (show) => choose({ show }), [option("", "Everything"), groups.map((g) => option(g.name))]),
-    select("Span", String(hours), (value) => choose({ hours: value }), ZOOMS.map((n) => option(`${n}`, `${n} hours`))),
+    select(
+      "Span",
+      String(hours),
+      (value) => choose({ hours: value }),
+      ZOOMS.map((n) => option(`${n}`, `${n} hours`)),
+    ),
     iconButton("earlier", "Earlier", shift(-span / 2)),
     iconButton("later", "Later", shift(span / 2)),
     dayPicker(context, dayAt(pulse.days, at)),
   ];
   const group = ({ name, lanes }) =>
-    h("section.lanes", { key: name, "aria-label": name },
-      h("h3", null, name),
-      lanes.map((one) => lane(one, scale, pulse.now)));
+    h(
+      "section.lanes",
+      { key: name, "aria-label": name },
+      h("h3", name),
+      lanes.map((one) => lane(one, scale, pulse.now, place.at)),
+    );
   const marks = ticks(pulse.days, scale.start, scale.end, scale.pixels);
-  return card(`From ${moment(start)}`, tools,
+  return card(
+    `From ${moment(start)}`,
+    tools,
     legend(LEGEND),
-    h("div.timeline", null,
+    h(
+      "div.timeline",
       axis(marks, scale, context),
       backdrop(marks, scale, pulse),
-      groups.filter(({ name }) => !shown || name === shown).map(group)));
+      groups.filter(({ name }) => !shown || name === shown).map(group),
+    ),
+  );
 }
 
 function scaleOf(start, end, pixels) {
@@ -71,23 +84,35 @@ function axis(marks, scale, { source, pulse }) {
   const draft = draftBegins(pulse);
   const period = (name, from, to) =>
     scale.pixelsOf(from, to) > 0 &&
-    h("span.period", { class: name.toLowerCase(), style: scale.stretch(from, to) },
-      scale.pixelsOf(from, to) > 80 && name);
+    h(
+      "span.period",
+      { class: name.toLowerCase(), style: scale.stretch(from, to) },
+      scale.pixelsOf(from, to) > 80 && name,
+    );
   const labelled = marks.filter(({ at }) => scale.pixelsOf(at, scale.end) > 40);
   const side = scale.pixelsOf(scale.start, pulse.now) > scale.pixels - 80 ? "before" : null;
-  return h("div.axis", null,
-    h("div.track", null,
+  return h(
+    "div.axis",
+    h(
+      "div.track",
       period("Committed", scale.start, draft),
       period("Draft", draft, scale.end),
       labelled.map(({ at, label }) => h("span.tick", { style: scale.point(at) }, label)),
       scale.holds(pulse.now) &&
-        h("span.now-flag", { class: side, style: scale.point(pulse.now) },
-          `${source.isLive ? "Now" : "End"} ${clock(pulse.now)}`)));
+        h(
+          "span.now-flag",
+          { class: side, style: scale.point(pulse.now) },
+          `${source.isLive ? "Now" : "End"} ${clock(pulse.now)}`,
+        ),
+    ),
+  );
 }
 
 function backdrop(marks, scale, pulse) {
-  return h("div.backdrop", null,
+  return h(
+    "div.backdrop",
     h("i.draft-zone", { style: scale.stretch(draftBegins(pulse), scale.end) }),
     marks.map(({ at }) => h("i.rule", { style: scale.point(at) })),
-    scale.holds(pulse.now) && h("i.now", { style: scale.point(pulse.now) }));
+    scale.holds(pulse.now) && h("i.now", { style: scale.point(pulse.now) }),
+  );
 }

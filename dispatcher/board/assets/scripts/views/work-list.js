@@ -1,7 +1,7 @@
 // The orders of one truck, shuttle, crane, stack or train, to print or to read on a phone.
 
 import { h } from "../dom.js";
-import { DAY, clock, count, date, exactClock, instant, longDate, moment, zonedClock } from "../format.js";
+import { DAY, count, exactClock, instant, longDate, moment, zonedClock } from "../format.js";
 import { choose } from "../place.js";
 import { chosenTime, dayAt, planBetween, planOf } from "../plan.js";
 import { dayPicker } from "../time-controls.js";
@@ -18,11 +18,17 @@ export async function workList(context) {
   const train = trains.find(({ id }) => id === resource);
   // Followed live, a list does not end at midnight, and leaves out what is done.
   const isFromNow = source.isLive && !place.at && !train;
-  const [start, end] = train ? [train.opens, train.departs + DAY] : isFromNow ? [pulse.now, pulse.now + 2 * DAY] : [day.start, day.end - 1];
+  const [start, end] = isFromNow ? [pulse.now, pulse.now + 2 * DAY] : spanOf(train, day);
   const plan = await planBetween(source, pulse.days, start, end);
   const own = plan.moves.filter((move) => move.resource === resource || move.vehicle === resource);
   const moves = own.filter((move) => (place.drafts || !move.isDraft) && (move.end > start || move.start >= start));
-  const options = groups.map(([label, members]) => h("optgroup", { label }, members.map((name) => option(name))));
+  const options = groups.map(([label, members]) =>
+    h(
+      "optgroup",
+      { label },
+      members.map((name) => option(name)),
+    ),
+  );
   const tools = [
     select("Resource", resource, (value) => choose({ resource: value }), [
       !names.includes(resource) && option(resource),
@@ -35,13 +41,21 @@ export async function workList(context) {
   const outages = plan.outages.filter(({ target }) => target === resource || resource.startsWith(`${target}/`));
   const days = [...Map.groupBy(moves, (move) => dayAt(pulse.days, move.start))];
   const drafts = own.filter((move) => move.isDraft).length;
-  return h("div.work", null,
-    card(`Work list: ${resource}`, tools,
-      h("p.work-terms", null, terms(pulse, moves, isFromNow)),
-      outages.map((outage) => h("p.reason.missed", null, `${outage.target} is out of service ${outageSpan(outage)}.`)),
+  return h(
+    "div.work",
+    card(
+      `Work list: ${resource}`,
+      tools,
+      h("p.work-terms", terms(pulse, moves, isFromNow)),
+      outages.map((outage) => h("p.reason.missed", `${outage.target} is out of service ${outageSpan(outage)}.`)),
       days.map(([onDay, some]) => ordersOn(onDay, some, resource, pulse.now)),
-      !moves.length && empty(`No committed move.${drafts ? ` The draft has ${count(drafts, "move")}.` : ""}`)));
+      !moves.length && empty(`No committed move.${drafts ? ` The draft has ${count(drafts, "move")}.` : ""}`),
+    ),
+  );
 }
+
+/** A cancelled train may be unloaded after its slot. */
+const spanOf = (train, day) => (train ? [train.opens, train.departs + DAY] : [day.start, day.end - 1]);
 
 function resourcesOf({ trucks, shuttles, terminals }, trains) {
   return [
@@ -56,22 +70,32 @@ function resourcesOf({ trucks, shuttles, terminals }, trains) {
 function terms({ site, status, now }, moves, isFromNow) {
   const until = status.covered_until ? `, committed until ${moment(instant(status.covered_until))}` : "";
   const listed = `${count(moves.length, "move")}${isFromNow ? " from now on" : ""}`;
-  return `${site.name} · ${listed} · as of ${date(now)} ${clock(now)}${until} · times in ${site.timezone}`;
+  return `${site.name} · ${listed} · as of ${moment(now)}${until} · times in ${site.timezone}`;
 }
 
 function ordersOn(day, moves, resource, now) {
   // When clocks go back an hour comes twice, so on such a day each time names its zone.
   const zone = (at) => day.end - day.start !== DAY && ` ${zonedClock(at).split(" ")[1]}`;
   const order = (move) =>
-    h("li.order", { key: move.id, class: progressOf(move, now) },
-      h("div.order-time", null,
-        h("b", null, exactClock(move.start), zone(move.start)),
-        move.end > move.start && h("span", null, `to ${exactClock(move.end)}`)),
-      h("div.order-text", null,
-        h("b", null, orderOf(move)),
+    h(
+      "li.order",
+      { key: move.id, class: progressOf(move, now) },
+      h(
+        "div.order-time",
+        h("b", exactClock(move.start), zone(move.start)),
+        move.end > move.start && h("span", ` to ${exactClock(move.end)}`),
+      ),
+      h(
+        "div.order-text",
+        h("b", orderOf(move)),
         move.resource !== resource && !move.resource.endsWith("/stack") && ` by ${move.resource}`,
-        move.boxes.length > 0 &&
-          h("p", null, move.boxes.map((box) => [taskLink(box), " "]), h("span.aside", null, cargoOf(move)))),
-      h("div.order-state", null, stateBadge(progressOf(move, now)), h("span.move-id", null, move.id)));
-  return h("section", { key: day.date }, h("h3", null, longDate(day.start)), h("ol.orders", null, moves.map(order)));
+      ),
+      h(
+        "div.order-boxes",
+        move.boxes.map((box) => [taskLink(box), " "]),
+        move.boxes.length > 0 && h("span.aside", cargoOf(move)),
+      ),
+      h("div.order-state", stateBadge(progressOf(move, now)), h("span.move-id", move.id)),
+    );
+  return h("section", { key: day.date }, h("h3", longDate(day.start)), h("ol.orders", moves.map(order)));
 }

@@ -1,0 +1,34 @@
+"""The pulse that all readers share."""
+
+import threading
+from typing import Any
+from uuid import uuid4
+
+from dispatcher.board.pulse import pulse_of
+from dispatcher.board.source import BoardSource
+from models.ledger import Ledger
+from models.times import MINUTE
+
+
+class LatestPulse:
+    """Weighing the boxes at risk is slow in a large port, so it is done once for each ledger and minute.
+
+    `revision` changes with the ledger, and a page loads a day's moves again only then.
+    """
+
+    def __init__(self, source: BoardSource) -> None:
+        self._source = source
+        self._lock = threading.Lock()
+        self._ledger: Ledger | None = None
+        self._minute = 0
+        self._pulse: dict[str, Any] = {}
+
+    def read(self) -> dict[str, Any]:
+        source = self._source
+        with self._lock:
+            ledger, now = source.ledger, source.now()
+            if ledger is not self._ledger or now // MINUTE != self._minute:
+                revision = self._pulse["revision"] if ledger is self._ledger else uuid4().hex
+                self._pulse = pulse_of(source.store, ledger, now) | {"revision": revision}
+                self._ledger, self._minute = ledger, now // MINUTE
+            return self._pulse | {"now": now, "concerns": list(source.concerns())}
