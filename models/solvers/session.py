@@ -70,6 +70,9 @@ class Solvers:
         failures = [f"A solve failed: {solve.reason}." for solve in self._solves if solve.status == "failed"]
         return list(dict.fromkeys(self._warnings + failures))
 
+    def warn(self, warning: str) -> None:
+        self._warnings.append(warning)
+
     def start(
         self,
         model: Model,
@@ -122,7 +125,7 @@ class Solvers:
             with path.open("w", encoding="ascii") as file:
                 file.writelines(f"{line}\n" for line in mps_lines(model))
         except OSError as error:
-            self._warnings.append(f"Models are not saved in {folder}: {error.strerror}.")
+            self.warn(f"Models are not saved in {folder}: {error.strerror}.")
             return None
         return path.absolute().with_suffix("")
 
@@ -135,7 +138,7 @@ class Solvers:
         if self._settings.strict and self._settings.name == "gurobi":
             return licence.advice_on(refusal)
         self.name, self.reason, self.licence_failed = "highs", "Gurobi refused", True
-        self._warnings.append(f"HiGHS planned in Gurobi's place. {licence.advice_on(refusal)}")
+        self.warn(f"HiGHS planned in Gurobi's place. {licence.advice_on(refusal)}")
         return None
 
     def _choose(self) -> None:

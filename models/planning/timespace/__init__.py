@@ -24,7 +24,8 @@ def search_exactly(search: Search) -> bool:
     """Plan by the model alone. True: it gave a checked plan no worse than `search.best`, which that plan now is."""
     try:
         formulation = Formulation(search.window, search.should_stop)
-    except Abandoned:
+    except Abandoned as reason:
+        search.solvers.warn(f"The paper's model was not solved: {reason}.")
         return False
     exact = _ExactSearch(search, formulation)
     if (values := exact.send_most()) is not None and not search.should_stop():
@@ -53,7 +54,7 @@ class _ExactSearch:
             search.follow(lambda: self._proven(solve.bound + TIE_BREAK_SHARE * unit))
         leave_for_waste = search.seconds_left * (1 - _SHARE_FOR_SENDING)
         while self._take_in(solve):
-            if self.adopted and (search.seconds_left < leave_for_waste or self._cannot_send_more):
+            if self.adopted and (search.seconds_left < leave_for_waste or search.is_settled):
                 break
         self._finish(solve)
         return solve.values
@@ -74,10 +75,6 @@ class _ExactSearch:
             if solve.objective != best:
                 best, gained = solve.objective, time.monotonic()
         self._finish(solve)
-
-    @property
-    def _cannot_send_more(self) -> bool:
-        return self._search.meets_bound and self._search.best.merit.promises == 0
 
     def _proven(self, bound: float) -> float:
         window = self._search.window

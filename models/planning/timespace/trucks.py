@@ -7,7 +7,6 @@ two. With the cargo in the node, every unit of flow is one truck's tour, with an
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
-from typing import Literal
 
 from models.disruptions import Span
 from models.network import Leg, fastest_paths
@@ -81,7 +80,9 @@ class _Team:
 
     def _add_loads(self, node: Node, at: float) -> None:
         quay, cargo = node
-        grid, step = self._network.grid, int(at)
+        grid, step, seconds = self._network.grid, int(at), self._handling(quay)
+        if (until := self._end_of_move(quay, quay, at, seconds)) is None:
+            return
         waiting = [
             commodity
             for commodity, released in self._released.get(quay, {}).items()
@@ -90,41 +91,44 @@ class _Team:
         ]
         for taken in _selections(waiting, self._capacity - sum(commodity.teu for commodity in cargo)):
             after = tuple(sorted(cargo + taken, key=self._order.__getitem__))
-            if added := self._add("load", node, (quay, after), at, self._handling(quay)):
-                for commodity in taken:
-                    self._network.stocks[commodity, Stage.QUAY, quay].flow(at, added[0], -1)
-                self._network.stranded[added[0]] = sum(commodity.teu for commodity in taken)
+            column = self._add(TruckArc(at, until, self._trucks, "load", quay, quay, seconds, cargo, after))
+            for commodity in taken:
+                self._network.stocks[commodity, Stage.QUAY, quay].flow(at, column, -1)
+            self._network.stranded[column] = sum(commodity.teu for commodity in taken)
 
     def _add_unloads(self, node: Node, at: float) -> None:
         yard, cargo = node
+        seconds = self._handling(yard)
+        if (until := self._end_of_move(yard, yard, at, seconds)) is None:
+            return
         for left in _selections([commodity for commodity in cargo if yard in self._drops(commodity)], NEVER):
             after = tuple((Counter(cargo) - Counter(left)).elements())
-            if added := self._add("unload", node, (yard, after), at, self._handling(yard)):
-                for commodity in left:
-                    self._network.stocks[commodity, Stage.YARD, yard].flow(added[1], added[0])
+            column = self._add(TruckArc(at, until, self._trucks, "unload", yard, yard, seconds, cargo, after))
+            for commodity in left:
+                self._network.stocks[commodity, Stage.YARD, yard].flow(until, column)
 
     def _add_drives(self, node: Node, at: float) -> None:
         place, cargo = node
         if all(self._network.grid.is_clear(commodity.holds, int(at)) for commodity in cargo):
             for target in self._legs(cargo).get(place, ()):
-                self._add("drive", node, (target, cargo), at, seconds_up(self._network.site.roads[place, target]))
+                seconds = seconds_up(self._network.site.roads[place, target])
+                if (until := self._end_of_move(place, target, at, seconds)) is not None:
+                    self._add(TruckArc(at, until, self._trucks, "drive", place, target, seconds, cargo, cargo))
 
-    def _add(
-        self, action: Literal["load", "unload", "drive"], source: Node, target: Node, at: float, seconds: int
-    ) -> tuple[int, float] | None:
-        """The arc's column and its end; None if an outage or the horizon forbids it."""
+    def _end_of_move(self, source: str, target: str, at: float, seconds: int) -> float | None:
+        """None if an outage or the horizon forbids the move."""
         network, step = self._network, int(at)
         until = step + network.grid.steps(seconds) if seconds else at + LOADS
-        outages = self._outages + network.outages(source[0], target[0])
-        if until > network.steps or not network.grid.is_clear(outages, step, seconds):
-            return None
-        arc = TruckArc(at, until, self._trucks, action, source[0], target[0], seconds, source[1], target[1])
-        name = f"{action}:{self._trucks[0]}:{source[0]}:{_named(source[1])}>{target[0]}:{_named(target[1])}"
-        column = network.add_arc(name, arc, len(self._trucks), seconds)
-        self._nodes[source].flow(at, column, -1)
-        self._nodes[target].flow(until, column)
-        self._reached[target] = min(self._reached.get(target, NEVER), until)
-        return column, until
+        outages = self._outages + network.outages(source, target)
+        return until if until <= network.steps and network.grid.is_clear(outages, step, seconds) else None
+
+    def _add(self, arc: TruckArc) -> int:
+        name = f"{arc.action}:{arc.team[0]}:{arc.source}:{_named(arc.before)}>{arc.target}:{_named(arc.after)}"
+        column, target = self._network.add_arc(name, arc, len(arc.team), arc.seconds), (arc.target, arc.after)
+        self._nodes[arc.source, arc.before].flow(arc.at, column, -1)
+        self._nodes[target].flow(arc.until, column)
+        self._reached[target] = min(self._reached.get(target, NEVER), arc.until)
+        return column
 
     def _useful_legs(self, cargo: Cargo) -> dict[str, list[str]]:
         """Between two stops a truck loses nothing by the fastest path, unless an outage or hold can block it."""

@@ -7,6 +7,7 @@ from models.solvers.session import SolverSettings
 from tests.models.planning.brute_force import best_by_brute_force
 from tests.models.planning.tiny_ports import (
     final_bound,
+    interrupted,
     next_window,
     solve_exactly,
     solvers_of,
@@ -63,11 +64,13 @@ def test_auto_is_at_most_the_optimum_which_is_at_most_the_bound(highs, gurobi, s
     assert any(sent), "this seed tests nothing"
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(40))
 def test_no_plan_beats_the_bound_after_news_or_off_the_grid(highs, seed):
     window = tiny_window(seed, steps=10)
-    if seed % 3 == 0:
+    if seed % 3:
         window = with_odd_minutes(window, seed)
-    window = with_news(with_news(wandered(window, seed), seed), -seed - 1)
+    window = (interrupted if seed % 2 else wandered)(window, seed)
+    window = with_news(with_news(window, seed), seed + 1000)
     exact = solve_exactly(window, highs)
     assert exact.best.merit.worth <= min(exact.bound, final_bound(window, highs))
+    assert all(move.start >= window.start for move in exact.best.moves)

@@ -89,13 +89,26 @@ def _following(window, state, committed):
 
 def wandered(window, seed):
     """The next window after a period of aimless moves. It starts from states that no planner would leave behind."""
+    moves = _aimless_moves(window, seed)
+    return _following(window, rules.after(window.state, moves), moves)
+
+
+def _aimless_moves(window, seed):
     rng, state, moves = random.Random(seed), window.state.copy(), []
     for now in range(window.start, window.period_end, 60 * STEP):
         while (options := list(legal_moves(window, state, now))) and rng.random() < 0.9:
             weights = [{"load": 10, "transfer": 10}.get(move.action, 1) for move in options]
             moves += rng.choices(options, weights)
             rules.carry_out(state, moves[-1])
-    return _following(window, state, moves)
+    return moves
+
+
+def interrupted(window, seed):
+    """A window that opens at an odd moment inside a period of aimless moves, as a repair's does."""
+    moves = _aimless_moves(window, seed)
+    start = random.Random(seed).randrange(window.start, window.period_end)
+    standing = tuple(move for move in moves if move.end > start or move.start == start)
+    return replace(window, state=rules.after(window.state, moves), start=start, standing=standing)
 
 
 def with_news(window, seed):
@@ -110,8 +123,9 @@ def with_odd_minutes(window, seed):
     for table in (*terms["terminals"], *terms["road_minutes"].values(), *terms["rail_minutes"].values()):
         for key, minutes in table.items():
             if minutes and (key.endswith("_minutes") or key in window.site.terminal):
-                table[key] = round(minutes * rng.choice([0.5, 0.5, 0.333, 0.71, 1]), 2)
-    terms["planning"]["step_minutes"] = STEP / 2
+                may_vanish = key in ("truck_handling_minutes", "transfer_minutes")
+                table[key] = round(minutes * rng.choice([0.5, 0.333, 0.71, 1, 0 if may_vanish else 0.25]), 2)
+    terms["planning"]["step_minutes"] = rng.choice([STEP, STEP, 7])
     state = window.state.copy()
     learn(state, Fact(window.start, Site.model_validate(terms)))
     return replace(window, state=state)

@@ -9,7 +9,7 @@ import pytest
 
 from models.solvers.licence import size_probe
 from models.solvers.session import SolverRefused, Solvers, SolverSettings
-from tests.models.solvers.samples import EXPIRED_LICENCE, PATIENCE, endless, finished, knapsack, until
+from tests.models.solvers.samples import EXPIRED_LICENCE, PATIENCE, endless, finished, knapsack, until, with_a_solution
 
 
 @pytest.fixture
@@ -59,6 +59,14 @@ def test_a_server_that_never_answers_leaves_highs_the_time_to_solve(server, monk
         assert finished(solvers.start(knapsack(), seconds=PATIENCE)).objective == pytest.approx(18)
         assert (solvers.name, solvers.licence_failed) == ("highs", True)
         assert "no seat within 2 s" in solvers.warnings[0]
+
+
+def test_highs_takes_a_second_solve_for_which_there_is_no_seat(tmp_path, monkeypatch):
+    with Solvers(SolverSettings("gurobi", strict=True)) as solvers:
+        with_a_solution(solvers.start(endless(), seconds=PATIENCE))
+        monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "missing.lic"))  # The same error as for no seat.
+        assert finished(solvers.start(knapsack(), seconds=PATIENCE)).objective == pytest.approx(18)
+        assert (solvers.name, solvers.licence_failed, solvers.warnings) == ("gurobi", False, [])
 
 
 def test_parameters_reach_gurobi():
