@@ -24,7 +24,6 @@ class Attempts:
         self.failed = 0
         """In a row."""
         self.fault: str | None = None
-        self.is_our_own_fault = False
         self._failures = failures
         self._next_try = 0.0
 
@@ -41,7 +40,7 @@ class Attempts:
                 _FIRST_PAUSE_SECONDS * 2 ** min(self.failed, 10), _LONGEST_PAUSE_SECONDS
             )
             self.failed += 1
-            self.is_our_own_fault = ours = not isinstance(error, _OUTSIDE_FAULTS)
+            ours = not isinstance(error, _OUTSIDE_FAULTS)
             cause = f"{type(error).__name__}: {error}" if ours else str(error)
             self._failures.inc()
             self.fault = f"The {self.part} is failing, and is being tried again: {cause}"
@@ -50,4 +49,4 @@ class Attempts:
     def succeeded(self) -> None:
         if self.failed:
             log.info("recovered", part=self.part)
-        self.failed, self.fault, self.is_our_own_fault = 0, None, False
+        self.failed, self.fault = 0, None

@@ -9,6 +9,8 @@ from models.site import Planning
 from models.times import Instant
 
 _QUICK_SECONDS = 10
+_LEAST_SECONDS = 4
+"""With less time before a period, a short gap does less harm than hours of a hasty plan."""
 _MARGIN_SECONDS, _QUICK_MARGIN_SECONDS = 30, 5
 
 
@@ -43,7 +45,7 @@ class RealPace:
     def next_step(self, free_from: Instant | None, now: Instant) -> Step:
         """`free_from` is the end of what is committed."""
         planning = self.planning
-        if free_from is not None and (left := free_from - now - 1) > 0:
+        if free_from is not None and (left := free_from - now - 1) > min(planning.commit_seconds / 60, _LEAST_SECONDS):
             seconds = min(self.seconds, max(left - self._margin, min(left / 2, self.quick_seconds)))
             due = free_from - 1 - math.ceil(self.seconds + self._margin)
             return Step(_period_from(free_from, planning.anchor, planning), due, seconds)

@@ -14,7 +14,6 @@ from models.times import NEVER, Instant
 
 _DRAIN_SECONDS, _REHEARSAL_DRAIN_SECONDS = 10, 120
 _REHEARSAL_PUBLISH_SECONDS = 1
-_FAILURES_BEFORE_RULE_OF_THUMB, _RULE_OF_THUMB_SECONDS = 2, 0.001
 
 log = structlog.get_logger()
 
@@ -88,7 +87,7 @@ class Steps:
         step = self.next_step()
         log.info("step triggered", period=engine.ledger.site.iso(step.period.start), time_limit=round(step.seconds, 1))
         with self._solving.watched(yields_after=None if running.is_rehearsal else self._pace().quick_seconds):
-            plan = engine.plan_step(step.period, self._seconds_for(step))
+            plan = engine.plan_step(step.period, step.seconds)
         if self._solving.has_yielded and self._can_plan_again():
             log.info("step put off for news")
             return
@@ -110,12 +109,6 @@ class Steps:
                 raise Abandoned
             if not is_empty:
                 log.warning("planning without a file that is still in the inbox")
-
-    def _seconds_for(self, step: Step) -> float:
-        """If the search itself keeps failing, a plan by rule of thumb is better than none."""
-        attempts = self._running.stepping
-        is_hopeless = attempts.is_our_own_fault and attempts.failed >= _FAILURES_BEFORE_RULE_OF_THUMB
-        return _RULE_OF_THUMB_SECONDS if is_hopeless else step.seconds
 
     def _can_plan_again(self) -> bool:
         pace = self._pace()

@@ -16,7 +16,7 @@ from dispatcher.web.probes import probe_routes
 from dispatcher.web.queries import query_routes
 from dispatcher.web.submissions import submission_routes
 
-_HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY", "Cache-Control": "no-store"}
+_HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "SAMEORIGIN", "Cache-Control": "no-store"}
 
 log = structlog.get_logger()
 
