@@ -1,15 +1,16 @@
 """The `auto` method: solve the flow model, schedule its answer, and go round again on what the schedule shows."""
 
 import time
+from collections import defaultdict
 from random import Random
 
 from models.planning.bound import Bound
-from models.planning.fallback import HASTE, THRIFT, drafted_orders, offer_schedule
+from models.planning.fallback import HASTE, drafted_orders, offer_schedule
 from models.planning.flow.adviser import Advice, Adviser
 from models.planning.flow.outlook import Outlook
 from models.planning.scheduling.filling import settle
-from models.planning.scheduling.orders import carry_out_orders
-from models.planning.scheduling.problem import Problem
+from models.planning.scheduling.orders import THRIFT, Tactics, carry_out_orders
+from models.planning.scheduling.problem import Lot, Problem
 from models.planning.scheduling.reworking import rework
 from models.planning.scheduling.schedule import Schedule
 from models.planning.search import Search
@@ -23,8 +24,8 @@ _POLL_SECONDS = 0.05
 def search_by_flow(search: Search, problem: Problem, fallback: Schedule, bound: Bound) -> bool:
     """Improve the search's plan until it meets the bound or stalls. False if the solver never answered."""
     rounds = _Rounds(search, problem, fallback)
-    # A step that has stalled for a quarter of its time seldom gains in the rest.
-    patience = min(search.window.site.planning.stall_seconds, search.seconds_left / 4)
+    # A step that has stalled for a third of its time seldom gains in the rest.
+    patience = min(search.window.site.planning.stall_seconds, search.seconds_left / 3)
 
     def has_stalled(seconds: float) -> bool:
         return time.monotonic() - search.last_gain > seconds
@@ -84,14 +85,27 @@ class _Rounds:
         return self._adviser.thoroughly(self._best.load, others, nodes=1 + 10 * effort)
 
     def _scheduled(self, advice: Advice) -> Schedule:
-        rng, stop, is_first = self._rng, self._search.should_stop, self._taken == 0
-        schedule = Schedule(self._problem, HASTE if is_first else HASTE * rng.choice((0.25, 1, 4)))
-        carry_out_orders(schedule, advice.orders, THRIFT if is_first else THRIFT * rng.choice((1, 3)), stop)
-        self._outlook.learn(self._problem, (order for order in advice.orders if order.box not in schedule.bookings))
-        settle(schedule)
-        if schedule.worth < advice.worth - 1e-3:
+        rng, stop = self._rng, self._search.should_stop
+        haste, thrift = (
+            (HASTE * rng.choice((0.25, 1, 4)), THRIFT * rng.choice((1, 3))) if self._taken else (HASTE, THRIFT)
+        )
+        pressure: dict[Lot, float] = defaultdict(float)
+        for (lot, _, _), misses in self._outlook.misses.items():
+            pressure[lot] += misses * rng.random()
+        tried = []
+        for shuttles_first in (True, False):
+            schedule = Schedule(self._problem, haste)
+            carry_out_orders(schedule, advice.orders, Tactics(thrift, pressure, shuttles_first), stop)
+            missed = [order for order in advice.orders if order.box not in schedule.bookings]
+            settle(schedule)
+            tried.append((schedule, missed))
+            if advice.is_met_by(schedule) or not schedule.trips or stop():
+                break
+        schedule, missed = max(tried, key=lambda trial: trial[0].rank)
+        self._outlook.learn(self._problem, missed)
+        if not advice.is_met_by(schedule):
             schedule = rework(schedule, rng, _TRIES_A_ROUND, stop)
-        self._fell_short = schedule.worth < advice.worth - 1e-3
+        self._fell_short = not advice.is_met_by(schedule)
         return schedule
 
     def _keep(self, schedule: Schedule) -> None:

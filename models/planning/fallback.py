@@ -1,14 +1,15 @@
 """The plan that needs no solver: the last step's draft where it still holds, and the rule of thumb."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from models.planning.scheduling.filling import fill_trains_in_turn, settle
-from models.planning.scheduling.orders import carry_out_orders
+from models.planning.scheduling.orders import Tactics, carry_out_orders
 from models.planning.scheduling.problem import Order, Problem
 from models.planning.scheduling.schedule import Schedule
 from models.planning.search import Search
 
-HASTE, THRIFT = 0.2, 3.0
+HASTE = 0.2
 
 
 def fall_back(search: Search, problem: Problem) -> Schedule:
@@ -20,7 +21,8 @@ def fall_back(search: Search, problem: Problem) -> Schedule:
 
 def by_rule_of_thumb(problem: Problem, stop: Callable[[], bool]) -> Schedule:
     schedule = Schedule(problem, HASTE)
-    carry_out_orders(schedule, drafted_orders(problem), THRIFT, stop)
+    drafted = list(drafted_orders(problem))
+    carry_out_orders(schedule, [*drafted, *_shuttle_orders(problem, drafted)], Tactics(), stop)
     fill_trains_in_turn(schedule, stop)
     settle(schedule)
     return schedule
@@ -37,6 +39,23 @@ def drafted_orders(problem: Problem) -> Iterator[Order]:
             lot = problem.lot_of.get(box)
             if lot and run in lot.runs:
                 yield Order(box, run, lot.ways[run.yard][-1 if box in railed else 0])
+
+
+def _shuttle_orders(problem: Problem, drafted: list[Order]) -> Iterator[Order]:
+    """The first train with room, for each box that only a shuttle can take to one."""
+    ordered = {order.box for order in drafted}
+    taken = Counter({run: run.aboard_teu for run in problem.runs})
+    for box, run, _ in drafted:
+        taken[run] += problem.lot_of[box].teu
+    for lot in problem.lots:
+        if not all(lot.ways[run.yard][0].by_rail for run in lot.runs):
+            continue
+        for box in (box for box in lot.boxes if box not in ordered):
+            run = next((run for run in lot.runs if taken[run] + lot.teu <= run.departure.capacity), None)
+            if run is None:
+                break
+            taken[run] += lot.teu
+            yield Order(box, run, lot.ways[run.yard][0])
 
 
 def offer_schedule(search: Search, schedule: Schedule) -> None:

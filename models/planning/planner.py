@@ -51,7 +51,10 @@ def _search_exactly(search: Search, bound: Bound) -> bool:
     fall_back(search, Problem(search.window))
     if not search.meets_bound:
         bound.start()
-    return search_exactly(search)
+    has_solved = search_exactly(search)
+    while not (search.meets_bound or bound.done or search.should_stop()):
+        bound.wait(0.05)
+    return has_solved
 
 
 def _keep_draft(search: Search) -> bool:

@@ -62,9 +62,6 @@ class Search:
         """Take in a proven bound that may still be falling."""
         self._bounds.append(bound)
 
-    def tighten(self, bound: float) -> None:
-        self.follow(lambda: bound)
-
     def should_stop(self) -> bool:
         now = time.monotonic()
         if self._watch and now - self._watched >= _WATCH_SECONDS:

@@ -7,6 +7,7 @@ from models.planning.flow.model import FlowModel
 from models.planning.flow.narrowing import dive, relax
 from models.planning.flow.outlook import Outlook
 from models.planning.scheduling.problem import Order, Problem, Run
+from models.planning.scheduling.schedule import Schedule
 from models.planning.search import Search
 from models.solvers.model import Model
 
@@ -31,6 +32,9 @@ class Advice(NamedTuple):
     orders: list[Order]
     worth: float
     """What the orders send if all are met."""
+
+    def is_met_by(self, schedule: Schedule) -> bool:
+        return schedule.worth > self.worth - 1e-3
 
 
 class Adviser:

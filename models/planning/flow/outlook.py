@@ -50,7 +50,7 @@ class Outlook:
         return max(_LEFT_BY_A_JAM**jams, _LEAST_LEFT)
 
     def learn(self, problem: Problem, missed: Iterable[Order]) -> None:
-        misses = {(problem.lot_of[box], run, way.by_rail) for box, run, way in missed}
+        misses = list(dict.fromkeys((problem.lot_of[box], run, way.by_rail) for box, run, way in missed))
         self.misses.update(misses)
         departures = {run.departure.departs for _, run, _ in misses}
         self.jams.append([(departs - _JAM_SECONDS, departs) for departs in departures])

@@ -1,22 +1,40 @@
 """Turn orders into a schedule: lifts first, backwards from the departures, then shuttles, then trucks."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from models.planning.scheduling.cranes import Lift
-from models.planning.scheduling.problem import Order, Way
+from models.planning.scheduling.problem import Lot, Order, Way
 from models.planning.scheduling.schedule import Booking, Schedule
 from models.planning.scheduling.shuttles import Passenger, plan_trips
-from models.times import DAY, Instant
+from models.times import DAY, MINUTE, Instant
+
+THRIFT = 3.0
+_HEAD_START = 20 * MINUTE
 
 
-def carry_out_orders(schedule: Schedule, orders: Iterable[Order], thrift: float, stop: Callable[[], bool]) -> None:
-    """Book as many of the orders as can be met, into an empty schedule.
+class Tactics(NamedTuple):
+    thrift: float = THRIFT
+    """A shuttle trip may take up to so many times the working time of the trucks that it relieves."""
+    pressure: Mapping[Lot, float] = {}
+    """Lots that have been left behind before get their vehicles sooner."""
+    shuttles_first: bool = False
+    """The trains' lifts go around the shuttles', and not the other way."""
 
-    A shuttle trip may take up to `thrift` times the working time of the trucks that it relieves.
-    """
-    lifts = _reserve_lifts(schedule, _that_fit(schedule, orders))
-    _seat_on_shuttles(schedule, lifts, thrift)
-    for (box, run, _), lift in sorted(lifts.items(), key=lambda item: item[1]):
+
+def carry_out_orders(schedule: Schedule, orders: Iterable[Order], tactics: Tactics, stop: Callable[[], bool]) -> None:
+    """Book as many of the orders as can be met, into an empty schedule."""
+
+    def turn(order: Order) -> float:
+        return lifts[order].start - _HEAD_START * tactics.pressure.get(schedule.problem.lot_of[order.box], 0)
+
+    fitting = list(_that_fit(schedule, orders))
+    lifts = _reserve_lifts(schedule.copy() if tactics.shuttles_first else schedule, fitting)
+    _seat_on_shuttles(schedule, lifts, tactics)
+    if tactics.shuttles_first:
+        lifts = _reserve_lifts(schedule, fitting)
+    for order in sorted(lifts, key=turn):
+        box, run, lift = order.box, order.run, lifts[order]
         way = schedule.way_to(box, run)
         if way and (
             way.first != "truck" or way.by_rail or (not stop() and schedule.haul(box, run, run.yard, lift.start))
@@ -69,7 +87,7 @@ def _needs_vehicle(way: Way) -> bool:
     return way.first == "truck" or way.by_rail
 
 
-def _seat_on_shuttles(schedule: Schedule, lifts: dict[Order, Lift], thrift: float) -> None:
+def _seat_on_shuttles(schedule: Schedule, lifts: dict[Order, Lift], tactics: Tactics) -> None:
     problem, trucks = schedule.problem, schedule.trucks
     ways, passengers, fed = {}, [], []
     for order, lift in sorted(lifts.items(), key=lambda item: item[1]):
@@ -77,7 +95,8 @@ def _seat_on_shuttles(schedule: Schedule, lifts: dict[Order, Lift], thrift: floa
         direct, way = lot.ways[order.run.yard][0], lot.ways[order.run.yard][-1]
         if not way.by_rail:
             continue
-        gain = DAY if direct.by_rail else direct.truck_seconds * (thrift if order.way.by_rail else 1)
+        gain = DAY if direct.by_rail else direct.truck_seconds * (tactics.thrift if order.way.by_rail else 1)
+        gain *= 1 + tactics.pressure.get(lot, 0)
         if gain <= problem.cranes[way.via].seconds + problem.cranes[way.yard].seconds:
             continue
         ready = lot.ready_for(order.run)

@@ -39,7 +39,9 @@ class Trip(NamedTuple):
 
 
 class _Idea(NamedTuple):
-    rate: float
+    gain: float
+    begins: Instant
+    ends: Instant
     passengers: list[Passenger]
 
 
@@ -62,7 +64,9 @@ def plan_trips(problem: Problem, cranes: dict[str, Cranes], passengers: Iterable
         if not ideas:
             del fleet[shuttle]
             continue
-        chosen = max(ideas, key=lambda idea: idea.rate).passengers
+        # Time in which there is nothing to carry is no trip's fault.
+        soonest = min(idea.begins for idea in ideas)
+        chosen = max(ideas, key=lambda idea: idea.gain / (idea.ends - soonest)).passengers
         trip = _timed(problem, cranes, shuttle, at, free, chosen)
         done = set(trip.seats) or {passenger.box for passenger in chosen}
         waiting[trip.source, trip.target] = [p for p in waiting[trip.source, trip.target] if p.box not in done]
@@ -98,10 +102,11 @@ def _ideas(problem: Problem, shuttle: str, at: str, free: Instant, queue: list[P
             continue
         ends = _loaded_by(on, arrives, chosen) + run + -(-len(chosen) // len(off.names)) * off.seconds
         cost = rails[at, source].seconds + run + len(chosen) * (on.seconds + off.seconds)
-        if sum(passenger.gain for passenger in chosen) > cost:
+        if (gain := sum(passenger.gain for passenger in chosen)) > cost:
             # A box that can wait for a later trip counts for less than one that cannot.
-            urgent_gain = sum(p.gain * (1 + 2 * HOUR / (2 * HOUR + max(0, p.needed - ends))) for p in chosen)
-            yield _Idea((urgent_gain - cost) / (ends - free), chosen)
+            urgent_gain = sum(p.gain / (1 + max(0, p.needed - ends) / (2 * HOUR)) for p in chosen)
+            begins = max(free, min(passenger.ready for passenger in chosen) - rails[at, source].seconds)
+            yield _Idea(urgent_gain * (1 - cost / gain), begins, ends, chosen)
 
 
 def _first_that_fit(passengers: list[Passenger], room: int) -> list[Passenger]:

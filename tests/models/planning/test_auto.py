@@ -1,0 +1,132 @@
+"""What `auto` plans for one window."""
+
+from collections import Counter
+
+import pytest
+
+from models import rules
+from models.planning.plan import split_at
+from models.planning.planner import plan
+from models.solvers.session import SolverSettings
+from tests.ports import at, make_site, slot, state_of, task, window_of
+
+
+def planned(window, seconds=30):
+    result = plan(window, seconds, SolverSettings("highs"))
+    assert result.quality.warnings == ()
+    return result
+
+
+def plan_for(site, *tasks):
+    return planned(window_of(state_of(site, *tasks)))
+
+
+def departures(result):
+    """For each slot that is used, how many boxes of each task leave."""
+    return {
+        move.resource.split("@")[0]: dict(Counter(box.split("#")[0] for box in move.boxes))
+        for move in result.moves
+        if move.action == "depart"
+    }
+
+
+def next_window(window, result, *news):
+    """The window a period later, from the committed moves and the draft."""
+    committed, draft = split_at(result.moves, window.period_end, dict.fromkeys(window.site.truck, 0))
+    state = state_of(window.site, *(visit.task for visit in window.state.visits.values()), *news)
+    standing = tuple(move for move in committed if move.end > window.period_end)
+    return window_of(rules.after(state, committed), 240, standing=standing, draft=tuple(draft))
+
+
+def test_no_demand_is_an_optimal_plan_of_no_moves():
+    result = plan_for(make_site())
+    assert (result.moves, result.quality.outcome, result.quality.gap) == ((), "optimal", 0)
+
+
+def test_two_small_boxes_share_a_truck():
+    result = plan_for(make_site(), task(boxes=4))
+    assert [len(move.boxes) for move in result.moves if move.action == "drive"] == [2, 0, 2]
+
+
+def test_a_box_with_no_train_stays_on_its_quay():
+    assert plan_for(make_site([slot(min_load=0.75)]), task(boxes=2, due=400)).moves == ()
+
+
+def test_a_full_train_takes_the_boxes_of_higher_priority():
+    tasks = task("low", boxes=4, due=400), task("high", boxes=3, release=60, due=400, priority=5)
+    result = plan_for(make_site(), *tasks)
+    assert departures(result) == {"S6": {"high": 3, "low": 1}}
+    assert result.quality.objective == 16
+
+
+def test_a_booking_is_kept_though_an_earlier_train_has_room():
+    site = make_site([slot(), slot("S9", "09:00")])
+    result = plan_for(site, task("booked", train="S9"), task("free", due=400))
+    assert departures(result) == {"S6": {"free": 2}, "S9": {"booked": 2}}
+
+
+def test_the_box_that_falls_due_goes_before_the_one_that_can_wait():
+    site = make_site(planning={"lookahead_hours": 0})
+    result = plan_for(site, task("patient", boxes=4, due=5000), task("urgent", boxes=4, release=30, due=600))
+    assert departures(result) == {"S6": {"urgent": 4}}
+
+
+def test_a_train_leaves_boxes_behind_so_that_the_next_reaches_its_minimum():
+    site = make_site([slot(min_load=0.75), slot("S9", "09:00", min_load=0.75)])
+    assert departures(plan_for(site, task(boxes=6))) == {"S6": {"K": 3}, "S9": {"K": 3}}
+
+
+def test_a_flexible_slot_runs_from_the_yard_that_needs_no_vehicle():
+    result = plan_for(make_site([slot(yards=("R", "M"))]), task(origin="M", boxes=4, due=400))
+    assert {move.action for move in result.moves} == {"transfer", "load", "depart"}
+    assert result.quality.objective == 4
+
+
+def test_a_shuttle_takes_what_the_truck_has_no_time_for():
+    # The truck's round trip from M takes an hour, so it brings at most 8 boxes by 04:00.
+    site = make_site(
+        [slot(departs="04:00", capacity_teu=12)], shuttles=[{"id": "shuttle-1", "capacity_teu": 12, "start": "M"}]
+    )
+    result = plan_for(site, task(origin="M", boxes=12, due=400))
+    assert result.quality.objective == 12
+    assert any(move.action == "shuttle" and move.boxes for move in result.moves)
+
+
+def test_many_flexible_slots_are_narrowed_to_trains_that_take_everything():
+    slots = [slot(f"S{hour}", f"{hour:02}:00", ("R", "M"), min_load=1) for hour in range(3, 23)]
+    tasks = [task(f"K{n}", "QM"[n % 2], boxes=3, release=100 * n) for n in range(8)]
+    result = plan_for(make_site(slots), *tasks)
+    assert (result.quality.objective, result.quality.outcome) == (24, "optimal")
+
+
+def test_a_draft_is_not_changed_for_no_gain():
+    site = make_site([slot("S12", "12:00"), slot("S15", "15:00")])
+    window = window_of(state_of(site, task(boxes=6, release=300)))
+    following = next_window(window, planned(window))
+    assert following.draft
+    assert planned(following).moves == following.draft
+
+
+def test_an_open_train_is_finished_though_better_boxes_could_take_the_days_only_train():
+    slots = [slot(loading_minutes=300, min_load=1), slot("S7", "07:00", min_load=1, destination="Milan")]
+    site = make_site(timetable={"slots": slots, "max_trains_per_day": 1})
+    window = window_of(state_of(site, task(due=400), task("late", release=280, due=400)))
+    rival = task("rival", boxes=4, release=240, due=500, destination="Milan", priority=50)
+    following = next_window(window, planned(window), rival)
+    assert following.state.trains
+    assert departures(planned(following)) == {"S6": {"K": 2, "late": 2}}
+
+
+@pytest.mark.parametrize("trucks", [[{"id": "truck-1", "capacity_teu": 2, "start": "Q"}], []], ids=["road", "rail"])
+def test_with_no_solver_the_rule_of_thumb_still_sends_a_train(trucks, monkeypatch):
+    monkeypatch.setattr("sys.executable", "/nonexistent")
+    window = window_of(state_of(make_site(trucks=trucks), task(origin="M", boxes=4, due=400)))
+    result = plan(window, 30, SolverSettings("highs"))
+    assert (result.quality.objective, result.quality.outcome) == (4, "fallback")
+    assert "did not start" in result.quality.warnings[0]
+
+
+def test_no_move_starts_before_its_window():
+    result = planned(window_of(state_of(make_site(), task(boxes=4)), start=250))
+    assert result.quality.objective == 4
+    assert min(move.start for move in result.moves) == at(250)
