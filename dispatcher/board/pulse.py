@@ -23,6 +23,7 @@ def pulse_of(store: Store, ledger: Ledger, now: Instant) -> dict[str, Any]:
     outages = (event for event in ledger.state.events.values() if event.kind == "outage")
     return {
         "now": now,
+        "begins": _beginning(store, now),
         "status": status_of(store, ledger, now).model_dump(),
         "site": _outline(ledger.site),
         "days": [day._asdict() for day in days_of(store, ledger, now)],
@@ -36,10 +37,14 @@ def pulse_of(store: Store, ledger: Ledger, now: Instant) -> dict[str, Any]:
 
 def days_of(store: Store, ledger: Ledger, now: Instant) -> list[Day]:
     """From the first stored step to the present, or to the end of the draft."""
-    first = min([now, *(batch.step for batch in store.batches.after(0, limit=1))])
+    first = _beginning(store, now)
     present = now - 1 if store.setting("mode") == "simulation" else now
     last = max([first, present, *(move.start for move in (*ledger.moves[-1:], *ledger.draft[-1:]))])
     return list(_days_between(ledger.site, first, last))
+
+
+def _beginning(store: Store, now: Instant) -> Instant:
+    return min([now, *(batch.step for batch in store.batches.after(0, limit=1))])
 
 
 def _days_between(site: Site, first: Instant, last: Instant) -> Iterator[Day]:

@@ -49,6 +49,13 @@ def test_departures_show_a_delayed_and_a_cancelled_train(read, tmp_path):
     assert rows[:2] == [("03:00", "0 / 4", "Cancelled"), ("10:40 was 10:00", "3 / 4", "Draft")]
 
 
+def test_a_slot_before_the_first_step_is_not_said_to_have_stayed_empty(read, tmp_path):
+    out = port.simulated(tmp_path, start="2027-03-01T04:00", end="2027-03-02T00:00")
+    reader = read((out / "report.html").as_uri())
+    reader.open("Departures")
+    assert [row[7] for row in reader.rows()] == ["No record", "Departed", "Did not run"]
+
+
 def test_a_report_holds_no_address_of_a_publisher_and_no_path(tmp_path):
     site = port.SITE + '[[publishers]]\nkind = "csv"\nfolder = "private-share"\n'
     page = (port.simulated(tmp_path, site) / "report.html").read_text()

@@ -40,7 +40,8 @@ function health({ pulse, failure }) {
   const { concerns, status } = pulse;
   if (concerns.length) return verdict("warn", "Attention", `${count(concerns.length, "concern")}, above`, "solves");
   const outages = pulse.outages.filter((outage) => outage.start <= pulse.now).length;
-  const note = outages ? `planning around ${count(outages, "outage")}` : "a plan covers the present";
+  const usual = outages ? `planning around ${count(outages, "outage")}` : "a plan covers the present";
+  const note = status.at_risk_teu ? "with the service; some boxes are at risk" : usual;
   return verdict("good", "All is well", status.last_step ? note : "the first step is under way", "timeline");
 }
 

@@ -1,6 +1,6 @@
 // The days of the plan, and the moves in them.
 
-import { clamp, instant } from "./format.js";
+import { clamp } from "./format.js";
 
 const decoded = new WeakMap();
 
@@ -29,9 +29,8 @@ export async function planBetween(source, days, start, end) {
 }
 
 /** The time that the reader chose; else the present on the board, and the first step in a report. */
-export async function chosenTime({ source, pulse, place }) {
-  const first = source.isLive ? null : (await source.solves())[0];
-  const at = Number(place.at) || (first ? instant(first.step) : pulse.now);
+export function chosenTime({ source, pulse, place }) {
+  const at = Number(place.at) || (source.isLive ? pulse.now : pulse.begins);
   return clamp(at, pulse.days[0].start, pulse.days.at(-1).end - 1);
 }
 

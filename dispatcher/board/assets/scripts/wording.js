@@ -49,12 +49,13 @@ export const stateBadge = (state) => badge(STATES[state][0], stateName(state));
 export const countBadge = (state, boxes) => badge(STATES[state][0], `${boxes} ${stateName(state).toLowerCase()}`);
 
 /** A tone and a word. `plan.horizonEnd` is how far the last step looked. */
-export function trainState(train, plan, now) {
+export function trainState(train, plan, { now, begins }) {
   const isPast = train.departs <= now;
   if (train.plan === "cancelled") return ["bad", "Cancelled"];
   if (train.plan === "committed" && isPast) return ["good", "Departed"];
   if (train.plan !== "none" && !isPast && levelAt(train.aboard, now)) return ["active", "Loading"];
   if (train.plan !== "none") return STATES[train.plan];
+  if (train.departs < begins) return ["plain", "No record"];
   return ["plain", isPast ? "Did not run" : train.departs > plan.horizonEnd ? "Not planned yet" : "No train"];
 }
 

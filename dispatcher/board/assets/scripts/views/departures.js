@@ -9,7 +9,7 @@ import { trainState, workLink } from "../wording.js";
 
 export async function departures(context) {
   const { source, pulse } = context;
-  const day = dayAt(pulse.days, await chosenTime(context));
+  const day = dayAt(pulse.days, chosenTime(context));
   const plan = await planOf(source, day);
   const slots = plan.departures.filter((train) => train.departs < day.end);
   const title = `Departures on ${date(day.start)}`;
@@ -23,7 +23,7 @@ export async function departures(context) {
     ["Load", (train) => loadBar(train, train.teu, largest), "wide"],
     ["TEU", (train) => `${train.teu} / ${train.capacity}`, "number"],
     ["Minimum", (train) => train.minimum, "number"],
-    ["State", (train) => badge(...trainState(train, plan, pulse.now)), "bare state"],
+    ["State", (train) => badge(...trainState(train, plan, pulse)), "bare state"],
   ];
   return card(
     title,

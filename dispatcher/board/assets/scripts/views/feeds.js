@@ -4,6 +4,8 @@ import { h } from "../dom.js";
 import { count, moment } from "../format.js";
 import { badge, card, empty, note, table } from "../widgets.js";
 
+const MOST_UNFOLDED = 10;
+
 export async function feeds({ source }) {
   const files = await source.feeds();
   return card(
@@ -18,7 +20,7 @@ function fileDetails(file) {
   const isRefused = file.problems.some((problem) => problem.level === "error" && problem.row === null);
   return h(
     "details.row",
-    { key: file.number, open: file.rejected > 0 },
+    { key: file.number, open: file.rejected > 0 && file.problems.length <= MOST_UNFOLDED },
     h(
       "summary",
       h("b", file.name),
@@ -38,9 +40,13 @@ function fileDetails(file) {
 export function problemTable(problems) {
   return table(
     [
-      ["Level", ({ level }) => (level === "error" ? badge("bad", "Rejected") : badge("warn", "Warning")), "bare"],
-      ["Row", ({ row }) => row ?? "all", "number"],
-      ["Column", ({ column }) => column ?? "–"],
+      [
+        "Level",
+        ({ level }) => (level === "error" ? badge("bad", "Rejected") : badge("warn", "Warning")),
+        "bare narrow",
+      ],
+      ["Row", ({ row }) => row ?? "all", "number narrow"],
+      ["Column", ({ column }) => column ?? "–", "narrow"],
       ["Why", ({ message }) => message, "wide"],
     ],
     problems,

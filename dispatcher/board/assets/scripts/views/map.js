@@ -22,7 +22,7 @@ let playing = null;
 
 export async function map(context) {
   const { source, pulse, place, width } = context;
-  const chosen = await chosenTime(context);
+  const chosen = chosenTime(context);
   const day = dayAt(pulse.days, chosen);
   const plan = await planOf(source, day);
   // A report's first instant shows an empty port, so it opens in the thick of the day.

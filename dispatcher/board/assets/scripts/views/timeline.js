@@ -24,7 +24,7 @@ export async function timeline(context) {
   const { source, pulse, place, width } = context;
   const hours = ZOOMS.find((zoom) => zoom === Number(place.hours)) ?? (width < 700 ? 4 : 12);
   const span = hours * HOUR;
-  const at = await chosenTime(context);
+  const at = chosenTime(context);
   const lead = source.isLive && !place.at ? span / 4 : 0;
   const start = Math.floor((at - lead) / (15 * MINUTE)) * 15 * MINUTE;
   const scale = scaleOf(start, start + span, width - (width < 700 ? 110 : 230));

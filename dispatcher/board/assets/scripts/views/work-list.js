@@ -10,7 +10,7 @@ import { cargoOf, orderOf, outageSpan, progressOf, stateBadge, taskLink } from "
 
 export async function workList(context) {
   const { source, pulse, place } = context;
-  const day = dayAt(pulse.days, await chosenTime(context));
+  const day = dayAt(pulse.days, chosenTime(context));
   const trains = (await planOf(source, day)).departures.filter((train) => train.aboard.length);
   const groups = resourcesOf(pulse.site, trains);
   const names = groups.flatMap(([, members]) => members);
