@@ -47,7 +47,6 @@ def measure(window: Window) -> tuple[float, float, float, float]:
         began = time.monotonic()
         bound = Bound(window, solvers, 60)
         counting, counted = bound.value, time.monotonic()
-        bound.start()
         while not bound.done:
             bound.wait(0.05)
         return bound.value, counting, counted - began, time.monotonic() - counted

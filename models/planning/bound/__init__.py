@@ -52,7 +52,7 @@ class Bound:
 
     @property
     def done(self) -> bool:
-        """It was started or stopped, and will fall no further."""
+        """It was started, and will fall no further."""
         self._poll()
         return self._solves is not None and self._solve is None
 
@@ -62,15 +62,10 @@ class Bound:
             self._solve = next(self._solves, None)
 
     def wait(self, timeout: float) -> None:
-        """Sleep until the solver has news, or for `timeout` seconds."""
+        """Start if need be, and sleep until the solver has news, or for `timeout` seconds."""
+        self.start()
         if self._solve:
             self._solve.wait(timeout)
-
-    def stop(self) -> None:
-        self._solves = iter(())
-        if self._solve:
-            self._solve.stop()
-        self._poll()
 
     def _relaxations(self, deadline: float) -> Iterator[Solve]:
         if not self._to_come:

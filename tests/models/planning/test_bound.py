@@ -197,10 +197,9 @@ def test_a_train_that_is_committed_to_leave_counts(bound_of):
 
 
 @pytest.mark.parametrize("case", cases_of("paper"), ids=lambda case: case["case"])
-def test_on_the_papers_cases_it_is_no_worse_than_an_unlimited_fleet(solvers, case):
-    bound = Bound(first_window(case), solvers, 60)
-    while bound.value > int(case["upper_bound"]) and not bound.done:
-        bound.start()
-        bound.wait(1)
-    bound.stop()
-    assert int(case["best_known"]) <= bound.value <= int(case["upper_bound"])
+def test_on_the_papers_cases_it_is_no_worse_than_an_unlimited_fleet(case):
+    with solvers_of() as solvers:
+        bound = Bound(first_window(case), solvers, 60)
+        while bound.value > int(case["upper_bound"]) and not bound.done:
+            bound.wait(1)
+        assert int(case["best_known"]) <= bound.value <= int(case["upper_bound"])

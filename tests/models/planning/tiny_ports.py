@@ -160,7 +160,6 @@ def solve_exactly(window, solvers):
 
 def final_bound(window, solvers):
     bound = Bound(window, solvers, 60)
-    bound.start()
     while not bound.done:
         bound.wait(1)
     return bound.value
