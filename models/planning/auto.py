@@ -24,8 +24,9 @@ _POLL_SECONDS = 0.05
 def search_by_flow(search: Search, problem: Problem, fallback: Schedule, bound: Bound) -> bool:
     """Improve the search's plan until it meets the bound or stalls. False if the solver never answered."""
     rounds = _Rounds(search, problem, fallback)
+    stall_seconds = search.window.site.planning.stall_seconds
     # A step that has stalled for a third of its time seldom gains in the rest.
-    patience = min(search.window.site.planning.stall_seconds, search.seconds_left / 3)
+    patience = min(stall_seconds, search.seconds_left / 3)
 
     def has_stalled(seconds: float) -> bool:
         return time.monotonic() - search.last_gain > seconds
@@ -38,7 +39,7 @@ def search_by_flow(search: Search, problem: Problem, fallback: Schedule, bound: 
         bound.start()
         if rounds.fruitless < _MOST_FRUITLESS_ROUNDS and not (has_stalled(patience) and rounds.fruitless):
             rounds.take_one()
-        elif bound.done or has_stalled(patience):
+        elif bound.done or has_stalled(stall_seconds):
             break
         else:
             bound.wait(_POLL_SECONDS)
