@@ -22,7 +22,7 @@ class Loop:
     def __init__(self, running: Running, steps: Steps, signals: Signals, site: SiteSource, keep_days: int) -> None:
         self._running, self._steps, self._signals = running, steps, signals
         self._site, self._keep_days = site, keep_days
-        self._is_ready = False
+        self._is_ready = self._must_reload_again = False
         self._tidied_after = running.last_step
         self._next_clock_note = 0.0
 
@@ -34,7 +34,7 @@ class Loop:
             with running.stepping.guarded():
                 if self._steps.next_step().period.start >= until:
                     break
-                if signals.reload:
+                if (signals.reload or self._must_reload_again) and not running.tidying.seconds_to_wait:
                     self._reload()
                 pause = min(pause, self._steps.take_turn())
             self._tell_systemd()
@@ -46,12 +46,14 @@ class Loop:
         self._finish(until)
 
     def _reload(self) -> None:
-        self._signals.reload = False
+        self._signals.reload, self._must_reload_again = False, True
         self._running.clock.hold()
         if self._is_ready:
             systemd.notify("RELOADING=1")
         with self._running.tidying.guarded():
             self._site.load(self._running)
+            self._must_reload_again = False
+            self._running.tidying.succeeded()
         if self._is_ready:
             systemd.notify("READY=1")
 

@@ -1,8 +1,11 @@
 """What the loop is asked to do. A signal only sets a flag."""
 
+import os
 import signal
 from contextlib import suppress
 from queue import Empty, SimpleQueue
+
+_SECONDS_TO_STOP = 7
 
 
 class Signals:
@@ -15,6 +18,8 @@ class Signals:
     def listen(self) -> None:
         for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
             signal.signal(number, self._note)
+        # Work that does not see the flag in time is cut off. That loses nothing, as no crash does.
+        signal.signal(signal.SIGALRM, lambda *_: os._exit(0))
 
     def wake(self) -> None:
         self._calls.put(None)
@@ -29,6 +34,7 @@ class Signals:
     def _note(self, number: int, _: object) -> None:
         if number == signal.SIGHUP:
             self.reload = True
-        else:
+        elif not self.stop:
             self.stop = True
+            signal.alarm(_SECONDS_TO_STOP)
         self.wake()

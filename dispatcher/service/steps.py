@@ -1,7 +1,7 @@
 """When the engine decides what: a step when the trigger fires, and news in between."""
 
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 import structlog
 
@@ -14,6 +14,7 @@ from models.times import NEVER, Instant
 
 _DRAIN_SECONDS, _REHEARSAL_DRAIN_SECONDS = 10, 120
 _REHEARSAL_PUBLISH_SECONDS = 1
+_TRIES_WITH_THE_NEWS = 3
 
 log = structlog.get_logger()
 
@@ -37,7 +38,9 @@ class Steps:
         if is_attending := attention <= self._news_time() and self._has_time_for_news():
             with running.attending.guarded(), suppress(Abandoned):
                 self._attend()
-        if self._trigger.has_fired(self.next_step().due) and not running.stepping.seconds_to_wait:
+        if not self._trigger.has_fired(self.next_step().due):
+            running.stepping.succeeded()
+        elif not running.stepping.seconds_to_wait:
             with running.stepping.guarded(), suppress(Abandoned):
                 self._take_step()
             return 0
@@ -67,23 +70,25 @@ class Steps:
 
     def _attend(self) -> None:
         self._clock.hold()
-        pace, now = self._pace(), self._news_time()
-        self._running.reception.has_urgent_news.clear()
         # Revocations are published at once, without waiting for the plan that fills their place.
-        if revocations := self._engine.take_in(now):
-            self._announce(revocations)
-        now = self._news_time()
+        self._take_in()
+        pace, now = self._pace(), self._news_time()
         with self._solving.watched():
             for batch in self._engine.attend(now, pace.soonest_start(now), pace.quick_seconds):
                 self._announce(batch)
         self._running.attending.succeeded()
 
+    def _take_in(self) -> None:
+        self._running.reception.has_urgent_news.clear()
+        if revocations := self._engine.take_in(self._news_time()):
+            self._announce(revocations)
+
     def _take_step(self) -> None:
         running, engine = self._running, self._engine
         self._drain_inboxes()
-        running.reception.has_urgent_news.clear()
-        if revocations := engine.take_in(self._news_time()):
-            self._announce(revocations)
+        # News that cannot be taken in keeps its alert, but must not leave the port without any plan.
+        with running.attending.guarded() if running.stepping.failed >= _TRIES_WITH_THE_NEWS else nullcontext():
+            self._take_in()
         step = self.next_step()
         log.info("step triggered", period=engine.ledger.site.iso(step.period.start), time_limit=round(step.seconds, 1))
         with self._solving.watched(yields_after=None if running.is_rehearsal else self._pace().quick_seconds):
@@ -95,9 +100,10 @@ class Steps:
         self._trigger.reset()
         running.stepping.succeeded()
         running.attending.succeeded()
-        self._announce(batch)
         if running.is_rehearsal:
-            engine.store.set("committed_in_real_time", int(time.time()))
+            with running.tidying.guarded():
+                engine.store.set("committed_in_real_time", int(time.time()))
+        self._announce(batch)
 
     def _drain_inboxes(self) -> None:
         """A regular step on the real clock does not wait: its inbox has been read all along."""

@@ -1,6 +1,7 @@
 import resource
 
 from dispatcher.store import Store
+from models.times import NEVER
 from tests.small_service import DEMAND, HEADER, START, HostClock, after, small_service, verified
 
 MORE = f"{HEADER}K2,Q,Venlo,6,20,{START},2027-03-03T00:00\n"
@@ -56,3 +57,17 @@ def test_a_file_that_cannot_be_archived_is_stored_once_and_undoes_no_later_revis
         service.wait_for(lambda: service.get("/api/status").json()["demand_teu"] == 5)
     with Store(service.folder) as store:
         assert [file.source for file in store.feeds.files(9)] == ["api", "inbox"]
+
+
+def test_news_that_cannot_be_taken_in_does_not_leave_the_port_without_a_plan(tmp_path):
+    service = small_service(tmp_path, speed=1e7, until=after(4))
+    service.spawn().finish()
+    service.drop("more.csv", MORE)
+    service.prelude = """
+import dispatcher.engine as engine, dispatcher.service.attempts as attempts
+engine.Engine.take_in, attempts._FIRST_PAUSE_SECONDS = lambda *_: 1 / 0, 0.01
+"""
+    assert service.spawn(until=after(8)).finish() == 0
+    assert len(service.outbox()) == 2 and "repair" in {line["part"] for line in service.logs("failed, will retry")}
+    with Store(service.folder) as store:
+        assert [row.news.id for row in store.feeds.waiting(NEVER)] == ["K2"]

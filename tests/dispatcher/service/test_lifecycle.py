@@ -83,17 +83,19 @@ planner.plan = using_all_its_time
         service.wait_for(lambda: any(move["action"] == "revoke" for move in service.moves()))
 
 
-def test_a_stuck_loop_fails_the_health_check_and_starves_the_watchdog(tmp_path):
+def test_a_stuck_loop_fails_the_health_check_starves_the_watchdog_and_can_still_be_stopped(tmp_path):
     systemd = Systemd()
     prelude = (
         "import time, dispatcher.planner as planner, dispatcher.service.pulse as pulse\n"
-        "planner.plan, pulse.STUCK_SECONDS = lambda *_: time.sleep(600), 1"
+        "import dispatcher.service.signals as signals\n"
+        "planner.plan, pulse.STUCK_SECONDS, signals._SECONDS_TO_STOP = lambda *_: time.sleep(600), 1, 1"
     )
     with small_service(tmp_path, prelude=prelude, env=systemd.env) as service, systemd.socket:
         service.wait_for_log("step triggered")
         pings = systemd.heard("WATCHDOG=1")
         service.wait_for(lambda: service.get("/healthz").status_code == 503)
         assert service.metrics()["itt_alive"] == 0 and systemd.heard("WATCHDOG=1") == pings > 0
+        assert service.stop() == 0
 
 
 def test_sighup_takes_a_good_site_and_keeps_the_old_one_for_a_bad_or_conflicting_one(tmp_path):
