@@ -5,6 +5,7 @@ Each decision is one transaction, and the ledger in memory moves on only after i
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import structlog
@@ -16,13 +17,12 @@ from dispatcher.planner import Planner, window_of
 from dispatcher.replanning import Replanning, boxes_on_trucks
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
-from dispatcher.store.feeds import Waiting
 from dispatcher.targets import with_known_targets
 from dispatcher.urgency import changes, may_improve, needs_mending
 from models.demand import Task
 from models.ledger import Ledger
 from models.moves import Move
-from models.news import Fact
+from models.news import Fact, overridden
 from models.planning.plan import Plan, split_at
 from models.repair import Repair, conflicts_of, repair
 from models.site import Site
@@ -92,16 +92,18 @@ class Engine:
     def take_in(self, now: Instant) -> BatchRecord | None:
         """Learn the rows announced by now, and revoke the moves that they make impossible."""
         self._asked_while_planning = False
-        taken, overridden = _last_word_on_each(self.store.feeds.waiting(now))
-        if not taken:
+        rows = self.store.feeds.waiting(now)
+        if not rows:
             return None
+        void = overridden([row.news for row in rows])
+        taken = [row for row, is_void in zip(rows, void, strict=True) if not is_void]
         now = max(now, self.store.feeds.last_known())
         facts = [Fact(now, row.news) for row in taken]
         ledger = self.ledger.waking(self.store.dormant(row.news.id for row in taken if isinstance(row.news, Task)))
         result = repair(ledger, facts, now)
         number_of = {id(fact): row.number for fact, row in zip(facts, taken, strict=True)}
         with self.store.database.transaction():
-            self.store.feeds.mark_known(taken, overridden, now)
+            self.store.feeds.mark_known(taken, list(compress(rows, void)), now)
             warnings = [self.store.feeds.note(number_of[id(fact)], note) for fact, note in result.notes]
             batch = self._store_revocations(result, now)
             self._note_what_is_called_for(ledger, result, facts, now)
@@ -213,15 +215,3 @@ class Engine:
             solver=quality.solver,
             outcome=quality.outcome,
         )
-
-
-def _last_word_on_each(rows: list[Waiting]) -> tuple[list[Waiting], list[Waiting]]:
-    """The rows that stand, and those that a later row of the same task overrides. A cancellation overrides none."""
-    last = {row.news.id: row.number for row in rows if isinstance(row.news, Task) and not row.news.cancelled}
-    position = {row.number: index for index, row in enumerate(rows)}
-    taken: list[Waiting] = []
-    overridden: list[Waiting] = []
-    for index, row in enumerate(rows):
-        is_overridden = isinstance(row.news, Task) and row.news.id in last and index < position[last[row.news.id]]
-        (overridden if is_overridden else taken).append(row)
-    return taken, overridden

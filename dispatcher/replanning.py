@@ -42,7 +42,7 @@ class Replanning:
         around = self._without([], share)
         given_up = {move.resource for move in around.plan.moves if move.action == "cancel"}
         futile = [move for move in self._loose if move.action == "load" and move.vehicle in given_up]
-        return self._without(futile, share) if futile else around
+        return self._without(futile, share, around.plan.moves) if futile else around
 
     def improved(self) -> Revision:
         """Plan afresh beyond the freeze too. If that gains, revoke no more than the gain needs."""

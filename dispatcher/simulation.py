@@ -60,7 +60,8 @@ def simulate(
                 engine.attend(now, now, seconds)
             store.set("clock", min(period.end, end))
         batches, outbox = store.batches.after(0), Outbox.at(out / "moves")
-        store.set("clock", end)
+        # News is followed to the end of the last period, so that no committed move is left that it has spoilt.
+        store.set("clock", max(end, store.feeds.last_known()))
         for batch in batches:
             outbox.publish(batch_of(store, batch, site.zone))
     summary = summary_of(engine.ledger.state, batches, end)

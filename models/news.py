@@ -1,6 +1,6 @@
 """What a demand row, an event or a new site does to the state."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import count, islice
 from typing import NamedTuple
@@ -31,6 +31,12 @@ def learn(state: State, fact: Fact) -> list[str]:
         return _learn_event(state, fact.news)
     _learn_site(state, fact.news)
     return []
+
+
+def overridden(news: Sequence[News]) -> list[bool]:
+    """For rows that are taken in together, whether a later one replaces each. A cancellation replaces none."""
+    last = {row.id: index for index, row in enumerate(news) if isinstance(row, Task) and not row.cancelled}
+    return [isinstance(row, Task) and index < last.get(row.id, 0) for index, row in enumerate(news)]
 
 
 def _learn_task(state: State, row: Task, known: Instant) -> list[str]:

@@ -68,7 +68,7 @@ def _loads_that_lead_nowhere(ledger: Ledger, result: Replay, now: Instant, dropp
 
 def conflicts_of(site: Site, ledger: Ledger, now: Instant) -> list[str]:
     """Why the site cannot replace the one in force from `now` on. None means that it can."""
-    conflicts = list(_left_without_a_place(site, ledger.state_at(now)))
+    conflicts = list(left_without_a_place(site, ledger.state_at(now)))
     if conflicts:
         return conflicts
     result = ledger.replayed(ledger.moves, [Fact(now, site)])
@@ -77,10 +77,10 @@ def conflicts_of(site: Site, ledger: Ledger, now: Instant) -> list[str]:
         changed = result.state.trains.get(name)
         if train.status is TrainStatus.OPEN and changed and changed.departure != train.departure:
             conflicts.append(f"train {name} is being loaded, so its slot cannot change until it has left")
-    return conflicts or list(_left_without_a_place(site, ledger.state))
+    return conflicts or list(left_without_a_place(site, ledger.state))
 
 
-def _left_without_a_place(site: Site, state: State) -> Iterator[str]:
+def left_without_a_place(site: Site, state: State) -> Iterator[str]:
     for name, vehicle in state.vehicles.items():
         if name not in site.vehicle or (name in site.truck) != (name in state.site.truck):
             if vehicle.cargo or name in site.vehicle:

@@ -14,7 +14,7 @@ from models.history import reports_by_move
 from models.ledger import Dormant, Ledger, woken
 from models.moves import Move
 from models.state import Box, Stage, State
-from models.times import DAY, NEVER, Instant, local
+from models.times import DAY, Instant, local
 
 
 class Run(NamedTuple):
@@ -26,12 +26,12 @@ class Run(NamedTuple):
 
 
 class Rival(NamedTuple):
-    """Boxes of one task that left together, at `leaves`, or that do not leave."""
+    """Boxes of one task that all have a train, or all have none."""
 
     task: Task
     origin: str
     release: Instant
-    leaves: Instant
+    has_train: bool
     teu: int
 
 
@@ -40,6 +40,7 @@ class Circumstances:
         """`span` covers the trains that will be asked about. What the ledger no longer holds comes from the store."""
         self.store, self.ledger, self.now, self.site = store, ledger, now, ledger.site
         self._span = span
+        self._restored: dict[str, Network] = {}
         self._first_plans: dict[Instant, Instant | None] = {}
         # After downtime the draft's first moves were never made, and the next step starts afresh.
         self.is_stale = bool(ledger.draft) and ledger.draft[0].start < now and self.covered_until < now
@@ -47,7 +48,19 @@ class Circumstances:
 
     @cached_property
     def network(self) -> Network:
+        """With nothing out."""
         return Network(self.site)
+
+    @cached_property
+    def disrupted(self) -> Network:
+        return self.network.under(self.past.disruptions.outages)
+
+    def restored(self, target: str) -> Network:
+        """With every outage but those of `target`."""
+        if target not in self._restored:
+            outages = self.disrupted.outages
+            self._restored[target] = self.network.under({t: spans for t, spans in outages.items() if t != target})
+        return self._restored[target]
 
     @cached_property
     def covered_until(self) -> Instant:
@@ -115,11 +128,10 @@ class Circumstances:
         state = self.past
         found: dict[str, list[Rival]] = defaultdict(list)
         for task, names, _ in state.visits.values():
-            teu: Counter[tuple[str, Instant, Instant]] = Counter()
+            teu: Counter[tuple[str, Instant, bool]] = Counter()
             for box in map(state.boxes.__getitem__, names):
                 if box.stage is Stage.GONE or not task.cancelled:
-                    leaves = box.ready if box.stage is Stage.GONE else NEVER
-                    teu[box.origin, min(task.release, box.ready), leaves] += box.teu
+                    teu[box.origin, min(task.release, box.ready), box.stage is Stage.GONE] += box.teu
             found[task.destination] += [Rival(task, *key, total) for key, total in teu.items()]
         return found
 

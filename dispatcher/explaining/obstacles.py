@@ -1,15 +1,18 @@
 """What keeps one box off one train, whatever the other boxes do."""
 
-from functools import cached_property
+from collections import defaultdict
+from functools import cache, cached_property
 
 from dispatcher.explaining.answers import Reason, reason
 from dispatcher.explaining.circumstances import Circumstances
-from dispatcher.explaining.reach import Reach, Start
+from dispatcher.explaining.reach import Network, Reach, Start
 from models.demand import Task
 from models.disruptions import Span
 from models.state import Box, Stage
 from models.times import NEVER, Instant
 from models.timetable import Departure
+
+_MOST_OUTAGES_TRIED = 6
 
 
 class Obstacles:
@@ -17,7 +20,8 @@ class Obstacles:
         self._around, self._task, self._box = around, task, box
         self._disruptions = around.past.disruptions
         self._released = Start(box.origin, box.teu, Stage.QUAY, box.origin, task.release)
-        self.at_best = Reach(around.network, self._released)
+        self._reach = cache(Reach)
+        self.at_best = self._reach(around.network, self._released)
         """From its release, with no event in the way."""
 
     @cached_property
@@ -38,16 +42,14 @@ class Obstacles:
             text = f"No plan could move it before {around.time(self._plannable)}, as it was announced at"
             return reason("announced_late", f"{text} {around.time(self._box.known)}: too late for {name}")
         start = self._present if self._present.ready < departure.departs else self._known
-        if not any(Reach(around.network, start).catches(departure, yard) for yard in yards):
+        if not self._catching(around.network, start, departure, yards):
             # It went another way. That is the plan's doing, and no event's.
             return [yard for yard in yards if self._as_known.catches(departure, yard)]
         start = start._replace(holds=tuple(self._disruptions.holds.get(task.id, ())))
-        if start.holds and not self._catching(start, departure, yards, {}):
+        if start.holds and not self._catching(around.network, start, departure, yards):
             until = self._until([span for span in start.holds if span[0] <= departure.departs][-1])
             return reason("held", f"It is on hold {until}, which keeps it off {name}")
-        return self._catching(start, departure, yards, self._disruptions.outages) or self._outage(
-            start, departure, yards
-        )
+        return self._catching(around.disrupted, start, departure, yards) or self._outage(start, departure, yards)
 
     @cached_property
     def _plannable(self) -> Instant:
@@ -61,7 +63,7 @@ class Obstacles:
 
     @cached_property
     def _as_known(self) -> Reach:
-        return Reach(self._around.network, self._known)
+        return self._reach(self._around.network, self._known)
 
     @cached_property
     def _present(self) -> Start:
@@ -74,10 +76,8 @@ class Obstacles:
             return start._replace(at=state.vehicles[box.at].at, carrier=box.at)
         return start._replace(at=state.trains[box.at].yard) if box.at in state.trains else start
 
-    def _catching(
-        self, start: Start, departure: Departure, yards: list[str], outages: dict[str, list[Span]]
-    ) -> list[str]:
-        reach = Reach(self._around.network, start, outages)
+    def _catching(self, network: Network, start: Start, departure: Departure, yards: list[str]) -> list[str]:
+        reach = self._reach(network, start)
         return [yard for yard in yards if reach.catches(departure, yard)]
 
     def _too_far(self, departure: Departure, yards: list[str]) -> Reason:
@@ -91,17 +91,15 @@ class Obstacles:
         return reason("too_far", f"{text} lifted onto {departure.id}, which leaves at {around.time(departure.departs)}")
 
     def _outage(self, start: Start, departure: Departure, yards: list[str]) -> Reason:
-        during = {
-            target: spans
-            for target, every in sorted(self._disruptions.outages.items())
-            if (spans := [span for span in every if span[0] <= departure.departs and start.ready < span[1]])
-        }
-        decisive = [
-            target
-            for target in during
-            if self._catching(start, departure, yards, {t: spans for t, spans in during.items() if t != target})
-        ]
-        named = [f"{target} is out {self._until(during[target][-1])}" for target in decisive or during]
+        """Names the outages whose end alone would let it through; if there are none, all that are in its time."""
+        site, alike = self._around.site, defaultdict(list)
+        for target, every in sorted(self._disruptions.outages.items()):
+            if spans := tuple(span for span in every if span[0] <= departure.departs and start.ready < span[1]):
+                alike["truck" if target in site.truck else site.crane_yard.get(target, (target,)), spans].append(target)
+        groups = [(targets, spans[-1]) for (_, spans), targets in alike.items()]
+        tried = groups if len(groups) <= _MOST_OUTAGES_TRIED else []
+        decisive = [g for g in tried if self._catching(self._around.restored(g[0][0]), start, departure, yards)]
+        named = [f"{target} is out {self._until(span)}" for targets, span in decisive or groups for target in targets]
         more = f" and {len(named) - 3} more are out" if len(named) > 3 else ""
         return reason("outage", f"An outage keeps it off {departure.id}: {', '.join(named[:3])}{more}")
 

@@ -1,11 +1,12 @@
 """How soon a box could be on a train if every vehicle and crane served it alone. No plan does better."""
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from models.disruptions import Span, merged
-from models.network import Paths, fastest_paths
+from models.network import fastest_paths
 from models.planning.scheduling.calendar import earliest
 from models.site import Site
 from models.state import Stage
@@ -26,21 +27,41 @@ class Start(NamedTuple):
 
 
 class Network:
+    """The site's links and fleet, under some outages."""
+
     def __init__(self, site: Site) -> None:
         self.site = site
         self.roads = fastest_paths(site.roads, list(site.terminal), seconds_down)
         self.rails = fastest_paths(site.rails, list(site.yards), seconds_down)
+        self._set_outages({})
 
-    def fleet(self, paths: Paths, at: str, teu: int) -> list[str]:
-        """The trucks or shuttles that can come to a terminal, and have room for such a box."""
-        vehicles = self.site.trucks if paths is self.roads else self.site.shuttles
-        return [v.id for v in vehicles if v.capacity_teu >= teu and (v.start, at) in paths]
+    def under(self, outages: Mapping[str, Sequence[Span]]) -> "Network":
+        network = copy(self)
+        network._set_outages(outages)
+        return network
+
+    def _set_outages(self, outages: Mapping[str, Sequence[Span]]) -> None:
+        self.outages = {target: tuple(spans) for target, spans in outages.items()}
+        self.blocked, self.fleet = cache(self._blocked), cache(self._fleet)
+        self.cranes = {terminal.id: self._worth_trying(terminal.cranes) for terminal in self.site.terminals}
+
+    def _blocked(self, *needs: str) -> list[Span]:
+        return merged(span for target in needs for span in self.outages.get(target, ()))
+
+    def _fleet(self, at: str, teu: int, by_rail: bool) -> list[str]:
+        """Trucks or shuttles that can come to a terminal, and have room for such a box."""
+        vehicles, paths = (self.site.shuttles, self.rails) if by_rail else (self.site.trucks, self.roads)
+        return self._worth_trying(v.id for v in vehicles if v.capacity_teu >= teu and (v.start, at) in paths)
+
+    def _worth_trying(self, equals: Iterable[str]) -> list[str]:
+        """One that is never out, or else one for each pattern of outages."""
+        by_outages = {self.outages.get(name): name for name in equals}
+        return [by_outages[None]] if None in by_outages else list(by_outages.values())
 
 
 class Reach:
-    def __init__(self, network: Network, start: Start, outages: Mapping[str, Sequence[Span]] | None = None) -> None:
-        self._network, self._site = network, network.site
-        self._start, self._outages = start, outages or {}
+    def __init__(self, network: Network, start: Start) -> None:
+        self._network, self._site, self._start = network, network.site, start
         allowed = (start.origin, *self._site.may_use.get(start.origin, ()))
         self._yards = [yard for yard in self._site.yards if yard in allowed]
 
@@ -56,7 +77,7 @@ class Reach:
         while waiting:
             yard = min(waiting, key=waiting.__getitem__)
             settled[yard] = waiting.pop(yard)
-            for shuttle in self._network.fleet(self._network.rails, yard, self._start.teu):
+            for shuttle in self._network.fleet(yard, self._start.teu, by_rail=True):
                 for target, at in self._carried(shuttle, yard, self._lifted(yard, settled[yard], shuttle)).items():
                     if target not in settled:
                         waiting[target] = min(at, waiting.get(target, NEVER))
@@ -71,9 +92,7 @@ class Reach:
         quay, found = self._site.terminal.get(start.at), {}
         if quay and quay.transfer_minutes is not None:
             found[quay.id] = self._done(start.ready, seconds_down(quay.transfer_minutes), quay.id)
-        trucks = self._network.fleet(self._network.roads, start.at, start.teu)
-        # Trucks that are never out are all alike.
-        for truck in {truck in self._outages and truck: truck for truck in trucks}.values():
+        for truck in self._network.fleet(start.at, start.teu, by_rail=False):
             loaded = self._done(start.ready, self._handling(start.at), start.at, truck)
             for yard, at in self._carried(truck, start.at, loaded).items():
                 found[yard] = min(at, found.get(yard, NEVER))
@@ -94,16 +113,15 @@ class Reach:
         return seconds_down(self._site.terminal[terminal].truck_handling_minutes)
 
     def _lifted(self, yard: str, ready: Instant, *wagon: str, may_be_held: bool = False) -> Instant:
-        terminal = self._site.terminal[yard]
-        seconds = seconds_down(terminal.lift_minutes)
-        ends = (self._done(ready, seconds, yard, crane, *wagon, may_be_held=may_be_held) for crane in terminal.cranes)
+        seconds, cranes = seconds_down(self._site.terminal[yard].lift_minutes), self._network.cranes[yard]
+        ends = (self._done(ready, seconds, yard, crane, *wagon, may_be_held=may_be_held) for crane in cranes)
         return min(ends, default=NEVER)
 
     def _done(self, ready: Instant, seconds: int, *needs: str, may_be_held: bool = False) -> Instant:
         """The earliest end of a move. An outage stops all of it, and a hold only its start."""
         holds = () if may_be_held else self._start.holds
-        if self._outages or holds:
-            outages = merged(span for target in needs for span in self._outages.get(target, ()))
+        outages = self._network.blocked(*needs)
+        if outages or holds:
             while (later := earliest(holds, earliest(outages, ready, seconds), 0)) != ready:
                 ready = later
         return ready + seconds

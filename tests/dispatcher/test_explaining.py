@@ -130,7 +130,7 @@ CASES = [
     ),
     Case(
         "below_minimum",
-        "2 TEU short of its minimum of 4, as the other boxes take earlier trains",
+        "2 TEU short of its minimum of 4, as the other boxes take other trains",
         day(EARLY_AND_LATE, *SHARED, task("N", due=200, priority=5)),
         day(EARLY_AND_LATE, *SHARED),
         proven=False,
