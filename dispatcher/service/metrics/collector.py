@@ -12,7 +12,7 @@ from prometheus_client.core import InfoMetricFamily
 
 from dispatcher.service.metrics import solves
 from dispatcher.service.metrics.exchange import exchange
-from dispatcher.service.metrics.port import port
+from dispatcher.service.metrics.port import PortGauges
 from dispatcher.service.running import Running
 
 _PATIENCE_SECONDS, _FIRST_PATIENCE_SECONDS = 0.4, 2
@@ -52,7 +52,7 @@ class _Reading:
 class _Gauges:
     def __init__(self, running: Running) -> None:
         self._running = running
-        self._readings = _Reading(lambda: exchange(running)), _Reading(lambda: port(running))
+        self._readings = _Reading(lambda: exchange(running)), _Reading(PortGauges(running))
         build = {"version": version("itt-dispatcher"), "python": platform.python_version()}
         self._build = InfoMetricFamily("itt_build", "The release that is running.", build)
 

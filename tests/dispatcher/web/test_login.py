@@ -20,6 +20,6 @@ def test_a_browser_signs_in_to_a_board_that_is_served_beyond_loopback(tmp_path):
         page.goto(f"{service.url}/login")
         sign_in("wrong")
         expect(page.get_by_role("alert")).to_have_text("That is not the token.", timeout=PATIENCE_MS)
-        with page.expect_response("**/board/pulse", timeout=PATIENCE_MS) as pulse:
+        with page.expect_response("**/board/pulse*", timeout=PATIENCE_MS) as pulse:
             sign_in(TOKEN)
         assert (pulse.value.status, page.url) == (200, f"{service.url}/")
