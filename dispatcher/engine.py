@@ -5,7 +5,6 @@ Each decision is one transaction, and the ledger in memory moves on only after i
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
 from typing import NamedTuple
 
 import structlog
@@ -15,6 +14,7 @@ from adapters.reading import Reading
 from dispatcher.amendment import amendment
 from dispatcher.planner import Planner, window_of
 from dispatcher.replanning import Replanning, boxes_on_trucks
+from dispatcher.sifting import news_among
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
 from dispatcher.targets import with_known_targets
@@ -22,7 +22,7 @@ from dispatcher.urgency import changes, may_improve, needs_mending
 from models.demand import Task
 from models.ledger import Ledger
 from models.moves import Move
-from models.news import Fact, overridden
+from models.news import Fact
 from models.planning.plan import Plan, split_at
 from models.repair import Repair, conflicts_of, repair
 from models.site import Site
@@ -95,15 +95,15 @@ class Engine:
         rows = self.store.feeds.waiting(now)
         if not rows:
             return None
-        void = overridden([row.news for row in rows])
-        taken = [row for row, is_void in zip(rows, void, strict=True) if not is_void]
+        taken = news_among(rows, self.store, self.ledger)
         now = max(now, self.store.feeds.last_known())
         facts = [Fact(now, row.news) for row in taken]
         ledger = self.ledger.waking(self.store.dormant(row.news.id for row in taken if isinstance(row.news, Task)))
         result = repair(ledger, facts, now)
         number_of = {id(fact): row.number for fact, row in zip(facts, taken, strict=True)}
+        numbers = set(number_of.values())
         with self.store.database.transaction():
-            self.store.feeds.mark_known(taken, list(compress(rows, void)), now)
+            self.store.feeds.mark_known(taken, [row for row in rows if row.number not in numbers], now)
             warnings = [self.store.feeds.note(number_of[id(fact)], note) for fact, note in result.notes]
             batch = self._store_revocations(result, now)
             self._note_what_is_called_for(ledger, result, facts, now)

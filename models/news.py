@@ -39,6 +39,19 @@ def overridden(news: Sequence[News]) -> list[bool]:
     return [isinstance(row, Task) and index < last.get(row.id, 0) for index, row in enumerate(news)]
 
 
+def is_repeat(state: State, row: Task | Event) -> bool:
+    """Whether the row differs from what is known in its `announced` alone."""
+    if isinstance(row, Event):
+        known = state.events.get(row.id)
+        return known is not None and known == replace(row, announced=known.announced)
+    visit = state.visits.get(row.id)
+    if visit is None:
+        return False
+    if row.cancelled:
+        return visit.task.cancelled
+    return visit.task == replace(row, announced=visit.task.announced) and not _is_new_visit(state, visit, row)
+
+
 def _learn_task(state: State, row: Task, known: Instant) -> list[str]:
     visit = state.visits.get(row.id, Visit(row, ()))
     if row.announced < visit.task.announced:
@@ -53,7 +66,7 @@ def _learn_task(state: State, row: Task, known: Instant) -> list[str]:
             notes.append(f"{len(gone)} of its boxes had left the port, and cannot be cancelled")
     elif row.release <= visit.last_visit_ended != DAWN:
         return ["it was released before its last visit ended, so this row is about that visit and changes nothing"]
-    elif _is_new_visit(visit, boxes, gone, row):
+    elif _is_new_visit(state, visit, row):
         for box in boxes:
             del state.boxes[box.id]
         wanted_before = 0
@@ -70,7 +83,9 @@ def _wanted_teu(state: State, visit: Visit) -> int:
     return state.teu(b for b in visit.boxes if not visit.task.cancelled or state.boxes[b].stage is Stage.GONE)
 
 
-def _is_new_visit(visit: Visit, boxes: list[Box], gone: list[Box], row: Task) -> bool:
+def _is_new_visit(state: State, visit: Visit, row: Task) -> bool:
+    boxes = [state.boxes[name] for name in visit.boxes]
+    gone = [box for box in boxes if box.stage is Stage.GONE]
     left_behind = [box for box in boxes if box.stage is not Stage.GONE]
     is_over = not left_behind or (visit.task.cancelled and all(box.stage is Stage.QUAY for box in left_behind))
     return bool(gone) and is_over and row.release > max(box.ready for box in gone)
@@ -118,8 +133,7 @@ def _learn_event(state: State, event: Event) -> list[str]:
     state.disruptions = Disruptions(state.events.values())
     _retime_open_trains(state)
     train = state.trains.get(event.target) if event.kind in ("cancel_train", "delay_train") else None
-    is_repeat = earlier == replace(event, announced=earlier.announced) if earlier else False
-    if train is None or train.status is TrainStatus.OPEN or is_repeat:
+    if train is None or train.status is TrainStatus.OPEN:
         return []
     if train.status is TrainStatus.DEPARTED:
         return [f"train {event.target} has already left; if it has not, report its departure as move_failed"]

@@ -3,7 +3,7 @@
 import pytest
 
 from models.state import Stage
-from tests.driven_port import cancellation
+from tests.driven_port import cancellation, event
 from tests.ports import at, make_site, slot, task
 
 S6, S9, NEXT_S6 = "S6@2027-03-01", "S9@2027-03-01", "S6@2027-03-02"
@@ -89,6 +89,19 @@ def test_the_same_file_again_changes_nothing_at_any_time(drive, replan):
     for minute in (2, 100, 242, 400, 600, 4 * DAY):
         port.tell(minute, *rows)
     assert (totals(port.finish(5 * DAY)), port.revoked, port.replans, port.warnings) == ((5, 5, 0), [], [], [])
+
+
+def test_a_feed_that_repeats_its_list_does_not_lengthen_the_replay(drive):
+    rows = task(), cancellation("L"), event("outage", "M")
+    port = drive(SITE, *rows)
+    for minute in range(10, 500, 50):
+        port.tell(minute, *rows)
+    assert len(port.engine.ledger.facts) == 3
+
+
+def test_a_row_that_confirms_a_task_still_beats_an_older_revision_that_comes_after_it(drive):
+    port = drive(SITE, task()).tell(100, task()).tell(110, task(boxes=4, announced=at(50)))
+    assert totals(port.finish()) == (2, 2, 0)
 
 
 def test_cancelled_boxes_on_their_quay_stay_there(drive):
