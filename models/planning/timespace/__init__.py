@@ -7,7 +7,7 @@ from models.planning.bound.units import FINEST_UNIT, attainable, common_unit
 from models.planning.search import Candidate, Search
 from models.planning.timespace.decode import decode
 from models.planning.timespace.formulation import Formulation
-from models.planning.timespace.network import Abandoned
+from models.planning.timespace.network import Abandoned, Lift, ShuttleRun
 from models.planning.timespace.objective import TIE_BREAK_SHARE, send_most, waste_least
 from models.solvers.solve import Solve
 
@@ -46,7 +46,7 @@ class _ExactSearch:
         solve = search.solvers.start(
             self._network.model,
             seconds=search.seconds_left,
-            start=self._trains_in_hand(),
+            start=self._warm_start(),
             absolute_gap=unit / 2,
             highs_options=self._highs_options,
         )
@@ -80,11 +80,19 @@ class _ExactSearch:
         window = self._search.window
         return window.worth_sent(window.state) + attainable(bound, self._unit) if math.isfinite(bound) else math.inf
 
-    def _trains_in_hand(self) -> dict[int, float]:
-        """The warm start. The plan in hand need not lie on the grid, so the solver completes it from its trains."""
-        leaving = {(move.resource, move.source) for move in self._search.best.moves if move.action == "depart"}
-        runs = self._formulation.runs.items()
-        return {column: (train.id, yard) in leaving for (train, yard), column in runs} if leaving else {}
+    def _warm_start(self) -> dict[int, float]:
+        """The plan in hand need not lie on the grid, so the solver completes it from its trains and idle shuttles."""
+        moves, runs = self._search.best.moves, self._formulation.runs.items()
+        leaving = {(move.resource, move.source) for move in moves if move.action == "depart"}
+        if not leaving:
+            return {}
+        idle = self._network.site.shuttle.keys() - {move.carrier for move in moves}
+        unused = (
+            column
+            for column, arc in self._network.arcs.items()
+            if (isinstance(arc, ShuttleRun) and arc.shuttle in idle) or (isinstance(arc, Lift) and arc.wagon in idle)
+        )
+        return {column: (train.id, yard) in leaving for (train, yard), column in runs} | dict.fromkeys(unused, 0.0)
 
     def _take_in(self, solve: Solve) -> bool:
         """Wait a moment, and check any new incumbent. False: the solve is over, or must be."""
