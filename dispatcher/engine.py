@@ -14,7 +14,7 @@ from adapters.reading import Reading
 from dispatcher.amendment import amendment
 from dispatcher.planner import Planner, window_of
 from dispatcher.replanning import Replanning, boxes_on_trucks
-from dispatcher.sifting import news_among
+from dispatcher.sifting import sift
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
 from dispatcher.targets import with_known_targets
@@ -95,16 +95,16 @@ class Engine:
         rows = self.store.feeds.waiting(now)
         if not rows:
             return None
-        taken = news_among(rows, self.store, self.ledger)
         now = max(now, self.store.feeds.last_known())
+        taken, void, notes = sift(rows, self.store, self.ledger, now)
         facts = [Fact(now, row.news) for row in taken]
         ledger = self.ledger.waking(self.store.dormant(row.news.id for row in taken if isinstance(row.news, Task)))
         result = repair(ledger, facts, now)
-        number_of = {id(fact): row.number for fact, row in zip(facts, taken, strict=True)}
-        numbers = set(number_of.values())
+        row_of = {id(fact): row for fact, row in zip(facts, taken, strict=True)}
+        notes += [(row_of[id(fact)], note) for fact, note in result.notes]
         with self.store.database.transaction():
-            self.store.feeds.mark_known(taken, [row for row in rows if row.number not in numbers], now)
-            warnings = [self.store.feeds.note(number_of[id(fact)], note) for fact, note in result.notes]
+            self.store.feeds.mark_known(taken, void, now)
+            warnings = [self.store.feeds.note(row.number, note) for row, note in notes]
             batch = self._store_revocations(result, now)
             self._note_what_is_called_for(ledger, result, facts, now)
         self.ledger = result.ledger

@@ -11,8 +11,9 @@ from dispatcher.store import Store
 from models.audit import Audit, audit
 from models.demand import Task, box_id
 from models.events import Event
-from models.moves import Move
+from models.moves import Move, standing
 from models.news import Fact
+from models.overtaken import overtaken_reports
 from models.site import Site
 from models.state import State
 from models.times import DAWN, Instant
@@ -28,6 +29,8 @@ def verify_moves(
     _require_known_moves(readings, moves)
     rows = sorted((entry.news for reading in readings for entry in reading.entries), key=lambda row: row.announced)
     facts = [Fact(row.announced, row) for row in _less_the_overridden(rows, moves)]
+    overtaken = overtaken_reports(State(site), [], standing(moves), facts)
+    facts = [fact for fact in facts if fact.news not in overtaken]
     return _verdict(audit(State(site), facts, moves, until), moves, until)
 
 

@@ -9,7 +9,7 @@ from dispatcher.comparison import Comparison, Future, comparison
 from dispatcher.folder_clock import present_of
 from dispatcher.planner import Planner
 from dispatcher.replanning import Replanning, Revision
-from dispatcher.sifting import news_among
+from dispatcher.sifting import sift
 from dispatcher.store import Store
 from dispatcher.targets import with_known_targets
 from models import rules
@@ -26,7 +26,7 @@ class WhatIf:
         with store.database.transaction(write=False):
             ledger, last = store.ledger(), store.batches.last("step")
             self.now = max(present_of(store), store.feeds.last_known())
-            waiting = [row.news for row in news_among(store.feeds.waiting(self.now), store, ledger)]
+            waiting = [row.news for row in sift(store.feeds.waiting(self.now), store, ledger, self.now).taken]
         self._store, self.site = store, ledger.site
         self._period_end = max(last.period_end if last else 0, self.now + 1)
         self._ledger, _ = self._knowing(ledger, waiting)

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import pytest
 
+from adapters.reading import Entry, Reading
+from dispatcher.verification import verify_moves
 from models.state import Stage
 from tests.driven_port import event, site_with
 from tests.ports import at, make_site, slot, task
@@ -158,6 +160,21 @@ def test_a_late_move_puts_off_what_follows_it(drive, reported):
     port.tell(minute(journey.end) + reported, event("move_late", journey.id, end=minute(journey.end) + 30))
     assert [move.action for move in port.revoked] == ["unload"]
     assert (port.finish()["delivered_teu"], port.moves("unload")[0].start) == (2, journey.end + 30 * 60)
+
+
+def test_a_late_move_that_is_reported_after_its_train_has_left_does_not_call_the_train_back(drive):
+    port = drive(make_site(), task()).run_to(400)
+    report = event("move_late", port.moves("drive")[0].id, end=100, announced=at(400))
+    assert (port.tell(400, report).finish()["delivered_teu"], port.revoked) == (2, [])
+    assert port.warnings[0].startswith(f"{S6} has left since")
+    files = [Reading("file.csv", [Entry(2, task()), Entry(3, report)])]
+    assert verify_moves(port.site, files, port.published, port.now)["violations"] == []
+
+
+def test_a_move_that_ended_after_its_trains_time_undoes_that_departure(drive):
+    port = drive(TWO_TRAINS, task()).run_to(400)
+    port.tell(400, event("move_late", port.moves("drive")[0].id, end=390)).finish()
+    assert port.trains == {S9: BOTH}
 
 
 def test_a_late_move_that_holds_nothing_up_revokes_nothing(drive):
