@@ -17,6 +17,8 @@ from pathlib import Path
 import httpx
 from prometheus_client.parser import text_string_to_metric_families
 
+from dispatcher.store import Store
+
 TOKEN = "a-token-for-tests"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
 COMMAND = "from dispatcher.cli import main; main()"
@@ -140,4 +142,6 @@ class Service:
     def wait_for_steps(self, count):
         """Until this process has committed so many steps, and the outbox has them."""
         self.wait_for_log("step committed", count)
-        self.wait_for(lambda: self.metrics().get("itt_publisher_lag_batches{publisher=outbox}") == 0)
+        with Store(self.folder) as store:
+            committed = store.batches.last_sequence()
+            self.wait_for(lambda: store.batches.cursor("outbox") >= committed)

@@ -52,6 +52,7 @@ class Solving:
         self.has_yielded = False
         try:
             yield
+            self.overruns = 0
         finally:
             self._running.search = None
 
@@ -71,4 +72,3 @@ class Solving:
             running.counters.late_plans.inc()
             log.warning("plan came too late, planning again from now", start=window.site.iso(window.start))
             raise Abandoned
-        self.overruns = 0
