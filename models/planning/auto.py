@@ -8,7 +8,7 @@ from models.planning.bound import Bound
 from models.planning.fallback import HASTE, drafted_orders, offer_schedule
 from models.planning.flow.adviser import Advice, Adviser
 from models.planning.flow.outlook import Outlook
-from models.planning.scheduling.filling import settle
+from models.planning.scheduling.filling import fill_trains_in_turn, settle
 from models.planning.scheduling.orders import THRIFT, Tactics, carry_out_orders
 from models.planning.scheduling.problem import Lot, Problem
 from models.planning.scheduling.reworking import rework
@@ -62,9 +62,12 @@ class _Rounds:
 
     def take_one(self) -> None:
         before = self._search.best.merit[:-1]
+        if self._taken and self._taken % 2 == 0:
+            self._adviser.look_further()
         if advice := self._advice():
             self.has_solved = True
-            self._keep(self._scheduled(advice))
+            if schedule := self._scheduled(advice):
+                self._keep(schedule)
         self._taken += 1
         self.fruitless = 0 if self._search.best.merit[:-1] > before else self.fruitless + 1
 
@@ -85,7 +88,8 @@ class _Rounds:
         others = self._rng.sample(runs, min(len(runs), 10 * effort))
         return self._adviser.thoroughly(self._best.load, others, nodes=1 + 10 * effort)
 
-    def _scheduled(self, advice: Advice) -> Schedule:
+    def _scheduled(self, advice: Advice) -> Schedule | None:
+        """None if time runs out first."""
         rng, stop = self._rng, self._search.should_stop
         haste, thrift = (
             (HASTE * rng.choice((0.25, 1, 4)), THRIFT * rng.choice((1, 3))) if self._taken else (HASTE, THRIFT)
@@ -97,6 +101,8 @@ class _Rounds:
         for shuttles_first in (True, False):
             schedule = Schedule(self._problem, haste)
             carry_out_orders(schedule, advice.orders, Tactics(thrift, pressure, shuttles_first), stop)
+            if stop():
+                return None
             missed = [order for order in advice.orders if order.box not in schedule.bookings]
             settle(schedule)
             tried.append((schedule, missed))
@@ -107,6 +113,7 @@ class _Rounds:
         if not advice.is_met_by(schedule):
             schedule = rework(schedule, rng, _TRIES_A_ROUND, stop)
         self._fell_short = not advice.is_met_by(schedule)
+        fill_trains_in_turn(schedule, stop)
         return schedule
 
     def _keep(self, schedule: Schedule) -> None:

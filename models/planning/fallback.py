@@ -51,11 +51,9 @@ def _shuttle_orders(problem: Problem, drafted: list[Order]) -> Iterator[Order]:
         if not all(lot.ways[run.yard][0].by_rail for run in lot.runs):
             continue
         for box in (box for box in lot.boxes if box not in ordered):
-            run = next((run for run in lot.runs if taken[run] + lot.teu <= run.departure.capacity), None)
-            if run is None:
-                break
-            taken[run] += lot.teu
-            yield Order(box, run, lot.ways[run.yard][0])
+            if first := next((run for run in lot.runs if taken[run] + lot.teu <= run.departure.capacity), None):
+                taken[first] += lot.teu
+                yield Order(box, first, lot.ways[first.yard][0])
 
 
 def offer_schedule(search: Search, schedule: Schedule) -> None:

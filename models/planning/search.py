@@ -40,10 +40,11 @@ class Search:
         self._watch = watch
         self._watched = 0.0
         self._interrupted = False
+        self._closing_seconds = 0.0
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - self._closing_seconds - time.monotonic())
 
     @property
     def bound(self) -> float:
@@ -67,16 +68,19 @@ class Search:
         if self._watch and now - self._watched >= _WATCH_SECONDS:
             self._watched = now
             self._interrupted |= self._watch(self.best.merit.worth, self.bound)
-        return self._interrupted or now >= self.deadline
+        return self._interrupted or not self.seconds_left
 
     def checked(self, moves: Iterable[Move]) -> Candidate | None:
         """The moves as a candidate, if the rules accept them. If not, `refusals` says why."""
+        began = time.monotonic()
         ordered = tuple(in_order(moves))
         try:
             state = rules.after(self.window.state, ordered)
         except rules.Refusal as refusal:
             self.refusals.append(str(refusal))
             return None
+        # The last plan found must still be written out as moves and checked, which takes a while in a large port.
+        self._closing_seconds = max(self._closing_seconds, 3 * (time.monotonic() - began))
         return Candidate(ordered, merit_of(self.window, ordered, state), state)
 
     def offer(self, moves: Iterable[Move]) -> bool:

@@ -19,6 +19,7 @@ _ZERO = 1e-4
 _HARMLESS = 0.6
 """A guess that costs the relaxation less than this is taken without trying others."""
 _MOST_RELAXATIONS = 48
+_LIKELY_ENOUGH = 0.25
 _FEW_ENOUGH = 6
 """So many undecided runs are left to the solver."""
 
@@ -46,11 +47,13 @@ def relax(flow: FlowModel, solve: SolveModel, fixed: Mapping[Run, int] | None = 
     return Relaxed(gain, {run: values[column] for run, column in flow.runs.items() if values[column] > _ZERO})
 
 
-def dive(flow: FlowModel, solve: SolveModel, relaxed: Relaxed) -> set[Run]:
+def dive(flow: FlowModel, solve: SolveModel, relaxed: Relaxed, in_a_hurry: Callable[[], bool]) -> set[Run]:
     """Settle the runs that the relaxation is surest of, a few at a time, and return those that it then uses."""
     fixed: dict[Run, int] = {}
     budget = _MOST_RELAXATIONS
     while len(relaxed.undecided) > _FEW_ENOUGH and budget > 0:
+        if in_a_hurry():
+            return {run for run, share in relaxed.shares.items() if share > _LIKELY_ENOUGH}
         tried = []
         for guess in _guesses(relaxed):
             tried.append((relax(flow, solve, fixed | guess), guess))

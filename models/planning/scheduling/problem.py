@@ -7,13 +7,14 @@ from typing import Literal, NamedTuple
 
 from models.disruptions import Span
 from models.planning.merit import preference
+from models.planning.scheduling.alike import alike_boxes, holds_on
 from models.planning.scheduling.clearing import clearing_moves
 from models.planning.scheduling.cranes import Cranes
 from models.planning.scheduling.travel import Travel
 from models.planning.window import Window
 from models.rules.trains import most_at_once, trains_on_day
 from models.state import Box, Stage, TrainStatus
-from models.times import HOUR, Instant
+from models.times import Instant
 from models.timetable import Departure
 
 
@@ -133,38 +134,32 @@ class Problem:
 
     def _lots(self) -> list[Lot]:
         window, state = self.window, self.window.state
-        lots: dict[object, Lot] = {}
-        movable = [box for box in window.boxes if box.stage is not Stage.ABOARD]
-        for box in sorted(movable, key=lambda box: (state.task_of(box).due, box.task, box.number)):
-            task, ready = state.task_of(box), max(box.ready, window.start)
-            if ready >= window.horizon_end:
-                continue
-            holds = tuple(span for span in state.disruptions.holds.get(box.task, ()) if span[1] > ready)
-            runs = self._runs_to[task.destination]
-            deadline = sum(run.departure.departs <= task.due for run in runs), task.due // (6 * HOUR)
-            access = window.site.may_use.get(box.origin, ())
-            key = (
-                box.stage,
-                box.at,
-                access,
-                box.teu,
-                ready,
-                task.destination,
-                deadline,
-                task.priority,
-                task.train,
-                holds,
+        lots = []
+        for boxes in alike_boxes(window):
+            first, task = boxes[0], state.task_of(boxes[0])
+            ready = max(window.start, *(box.ready for box in boxes))
+            lot = Lot(
+                boxes=[box.id for box in boxes],
+                at=first.at,
+                is_on_quay=first.stage is Stage.QUAY,
+                ready=ready,
+                teu=first.teu,
+                worth=first.teu * task.priority,
+                due=task.due,
+                holds=holds_on(window, first),
+                ways=self._ways_of(first),
             )
-            if key not in lots:
-                is_on_quay, worth = box.stage is Stage.QUAY, box.teu * task.priority
-                lot = lots[key] = Lot(
-                    [], box.at, is_on_quay, ready, box.teu, worth, task.due, holds, self._ways_of(box)
-                )
-                for run in runs[: deadline[0]]:
-                    if task.may_ride(run.departure.slot, run.departure.id) and self._can_catch(lot, run):
-                        lot.runs[run] = box.teu * preference(window, task.due, run.departure.departs)
-            lots[key].boxes.append(box.id)
-        return [lot for lot in lots.values() if lot.runs]
+            for run in self._runs_to[task.destination]:
+                train = run.departure
+                if (
+                    ready < train.departs <= task.due
+                    and task.may_ride(train.slot, train.id)
+                    and self._can_catch(lot, run)
+                ):
+                    lot.runs[run] = first.teu * preference(window, task.due, train.departs)
+            if lot.runs:
+                lots.append(lot)
+        return lots
 
     def _can_catch(self, lot: Lot, run: Run) -> bool:
         if run.yard not in lot.ways or lot.teu > run.departure.capacity - run.aboard_teu:

@@ -7,6 +7,7 @@ import pytest
 from models import rules
 from models.planning.plan import split_at
 from models.planning.planner import plan
+from models.planning.scheduling.problem import Problem
 from models.solvers.session import SolverSettings
 from tests.ports import at, make_site, slot, state_of, task, window_of
 
@@ -130,3 +131,18 @@ def test_no_move_starts_before_its_window():
     result = planned(window_of(state_of(make_site(), task(boxes=4)), start=250))
     assert result.quality.objective == 4
     assert min(move.start for move in result.moves) == at(250)
+
+
+def test_boxes_with_times_of_their_own_are_planned_in_few_lots():
+    yard = {"id": "M", "kind": "MTRR", "rail_cranes": 8, "transfer_minutes": 10}
+    slots = [slot(f"S{hour}", f"{hour:02}:00", ("M",), capacity_teu=100) for hour in range(2, 23, 2)]
+    site = make_site(slots, terminals=[yard], road_minutes={}, rail_minutes={}, trucks=[], shuttles=[])
+    window = window_of(state_of(site, *(task(f"K{n}", "M", 1, release=n, due=n + 700) for n in range(700))))
+    assert len(Problem(window).lots) < 100
+    assert planned(window).quality.objective == 700
+
+
+def test_trains_beyond_the_models_budget_are_filled_by_rule_of_thumb(monkeypatch):
+    monkeypatch.setattr("models.planning.flow.adviser._FIRST_BUDGET", 0)
+    slots = [slot(min_load=0.75), slot("S9", "09:00", min_load=0.75), slot("S12", "12:00")]
+    assert plan_for(make_site(slots), task(boxes=12)).quality.objective == 12
