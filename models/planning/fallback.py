@@ -10,11 +10,13 @@ from models.planning.scheduling.schedule import Schedule
 from models.planning.search import Search
 
 HASTE = 0.2
+_GRACE_SECONDS = 1
+"""A plan that is this late is still better than an empty one."""
 
 
 def fall_back(search: Search, problem: Problem) -> Schedule:
     """Leave a checked plan in the search, however little time there is, and return the schedule behind it."""
-    schedule = by_rule_of_thumb(problem, search.should_stop)
+    schedule = by_rule_of_thumb(problem, lambda: search.should_stop(_GRACE_SECONDS))
     offer_schedule(search, schedule)
     return schedule
 
@@ -63,7 +65,7 @@ def offer_schedule(search: Search, schedule: Schedule) -> None:
         if search.best.merit.promises == 0:
             return
         given_up |= short
-        schedule = by_rule_of_thumb(Problem(search.window, given_up), search.should_stop)
+        schedule = by_rule_of_thumb(Problem(search.window, given_up), lambda: search.should_stop(_GRACE_SECONDS))
     schedule = schedule.copy()
     schedule.hasten()
     search.offer(schedule.moves())

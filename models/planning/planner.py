@@ -15,13 +15,20 @@ from models.solvers.session import Solvers, SolverSettings
 
 def plan(window: Window, seconds: float, settings: SolverSettings, watch: Watch | None = None) -> Plan:
     began, method = time.monotonic(), window.site.planning.method
+    faults: list[str] = []
     with Solvers(settings) as solvers:
         search = Search(window, solvers, began + seconds, watch)
         bound = Bound(window, solvers, seconds)
         search.follow(lambda: bound.value)
-        has_solved = _search_exactly(search, bound) if method == "exact" else _search(search, bound)
+        try:
+            has_solved = _search_exactly(search, bound) if method == "exact" else _search(search, bound)
+        except Exception as error:
+            if settings.strict:
+                raise
+            # Trying again would fail again, and the cranes need the checked plan that is in hand.
+            has_solved, faults = False, [f"The search failed: {error!r}"]
         outcome, best, proven = _outcome(search, has_solved), search.best, search.bound
-    warnings = [*solvers.warnings, *(f"The rules refused a plan: {why}" for why in dict.fromkeys(search.refusals))]
+    faults += [f"The rules refused a plan: {why}" for why in dict.fromkeys(search.refusals)]
     quality = Quality(
         horizon_end=window.horizon_end,
         solver=solvers.name,
@@ -33,7 +40,7 @@ def plan(window: Window, seconds: float, settings: SolverSettings, watch: Watch 
         columns=solvers.columns,
         rows=solvers.rows,
         solver_reason=solvers.reason,
-        warnings=tuple(warnings),
+        warnings=(*solvers.warnings, *faults),
         licence_failed=solvers.licence_failed,
     )
     return Plan(best.moves, best.merit, quality)

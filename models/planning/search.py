@@ -63,12 +63,12 @@ class Search:
         """Take in a proven bound that may still be falling."""
         self._bounds.append(bound)
 
-    def should_stop(self) -> bool:
+    def should_stop(self, grace: float = 0) -> bool:
         now = time.monotonic()
         if self._watch and now - self._watched >= _WATCH_SECONDS:
             self._watched = now
             self._interrupted |= self._watch(self.best.merit.worth, self.bound)
-        return self._interrupted or not self.seconds_left
+        return self._interrupted or now + self._closing_seconds >= self.deadline + grace
 
     def checked(self, moves: Iterable[Move]) -> Candidate | None:
         """The moves as a candidate, if the rules accept them. If not, `refusals` says why."""

@@ -146,3 +146,19 @@ def test_trains_beyond_the_models_budget_are_filled_by_rule_of_thumb(monkeypatch
     monkeypatch.setattr("models.planning.flow.adviser._FIRST_BUDGET", 0)
     slots = [slot(min_load=0.75), slot("S9", "09:00", min_load=0.75), slot("S12", "12:00")]
     assert plan_for(make_site(slots), task(boxes=12)).quality.objective == 12
+
+
+def test_with_no_time_at_all_the_rule_of_thumb_still_sends_a_train(monkeypatch):
+    monkeypatch.setattr("models.planning.fallback._GRACE_SECONDS", 60)
+    result = planned(window_of(state_of(make_site(), task(boxes=4))), seconds=0)
+    assert (result.quality.objective, result.quality.outcome) == (4, "fallback")
+
+
+def test_a_search_that_breaks_leaves_the_plan_in_hand(monkeypatch):
+    monkeypatch.setattr("models.planning.auto.Adviser", None)
+    window = window_of(state_of(make_site(), task(boxes=4)))
+    quality = plan(window, 30, SolverSettings("highs")).quality
+    assert (quality.objective, quality.outcome) == (4, "fallback")
+    assert quality.warnings[0].startswith("The search failed: TypeError")
+    with pytest.raises(TypeError):
+        plan(window, 30, SolverSettings("highs", strict=True))
