@@ -10,7 +10,7 @@ from models.ledger import Ledger
 from models.moves import Move, in_order
 from models.planning.plan import Plan, split_at
 from models.repair import repair
-from models.state import Stage, State
+from models.state import State
 from models.times import Instant, seconds_up
 
 
@@ -49,13 +49,13 @@ class Replanning:
         if not self._loose:
             return self.mended(1)
         around = self.mended(1 / 3)
-        afresh = self._without(self._loose, 1 / 2, self._useful_part(around))
+        idle = self._boxes_moved_in_vain(around)
+        kept = set(self._loose) - set(around.revoked)
+        draft = in_order([*(move.as_draft() for move in self._loose if move in kept), *around.plan.moves])
+        afresh = self._without(self._loose, 1 / 2, [move for move in draft if idle.isdisjoint(move.boxes)])
         if not afresh.gains_on(around):
             return around
-        # The gain may be luck in the draft, or need only that a train waits for more boxes, or that cranes change.
-        departures = [move for move in self._loose if move.action == "depart"]
-        cranes = [move for move in self._loose if move.carrier not in self._ledger.site.vehicle]
-        choices = [moves for moves in dict.fromkeys(map(tuple, ([], departures, cranes))) if list(moves) != self._loose]
+        choices = self._milder_choices(idle)
         for tried, unwanted in enumerate(choices):
             if time.monotonic() >= self._deadline:
                 break
@@ -63,6 +63,14 @@ class Replanning:
             if not afresh.gains_on(milder):
                 return milder
         return afresh
+
+    def _milder_choices(self, idle: set[str]) -> list[tuple[Move, ...]]:
+        """Parts of the loose moves that may be enough to revoke. None at all is, if the gain was luck in the draft."""
+        loose, vehicles = self._loose, self._ledger.site.vehicle
+        departures = tuple(move for move in loose if move.action == "depart")
+        in_vain = tuple(move for move in loose if move.action == "depart" or not idle.isdisjoint(move.boxes))
+        not_the_fleets = tuple(move for move in loose if move.carrier not in vehicles)
+        return [part for part in dict.fromkeys([(), departures, in_vain, not_the_fleets]) if len(part) < len(loose)]
 
     def _without(self, unwanted: Sequence[Move], share: float, draft: Sequence[Move] | None = None) -> Revision:
         """`share` is of the time that is left. The planner sets out from `draft`."""
@@ -73,15 +81,12 @@ class Replanning:
         seconds = max(self._deadline - time.monotonic(), 0) * share
         return Revision(ledger, revoked, self._planner.plan(window, seconds))
 
-    def _useful_part(self, around: Revision) -> list[Move]:
-        """The loose moves and the plan around them, less what takes a box from its quay to no train."""
-        gone = {move.id for move in around.revoked}
-        moves = in_order([*(move.as_draft() for move in self._loose if move.id not in gone), *around.plan.moves])
+    def _boxes_moved_in_vain(self, around: Revision) -> set[str]:
+        """Those that a loose move takes from their quay, and that then have no train."""
+        moves = (*around.ledger.moves, *around.plan.moves)
         sent = {box for move in moves if move.action == "depart" for box in move.boxes}
-        boxes = self._ledger.state.boxes
-        lifted = (box for move in self._loose if move.resource.endswith("/stack") for box in move.boxes)
-        idle = {box for box in lifted if box not in sent and boxes[box].stage is not Stage.GONE}
-        return [move for move in moves if idle.isdisjoint(move.boxes)]
+        from_quays = (m for m in self._loose if m.action != "unload" and m.resource.endswith("/stack"))
+        return {box for move in from_quays for box in move.boxes} - sent
 
 
 def boxes_on_trucks(state: State) -> dict[str, int]:

@@ -9,7 +9,7 @@ from models.history import replay
 from models.moves import Move, in_order, standing
 from models.news import Fact
 from models.state import State, Train, TrainStatus
-from models.times import NEVER, Instant
+from models.times import DAWN, NEVER, Instant
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,8 +36,14 @@ def audit(base: State, facts: Sequence[Fact], published: Sequence[Move], until: 
     result = replay(base, facts, moves)
     violations += [Violation(refusal.rule, move.id, refusal.reason) for move, refusal in result.refused]
     violations += _wrong_revocations(base, facts, by_id)
-    was_revised = any(move.revokes for move in published) or bool(result.state.events)
-    violations += _uncleared_trains(result.state, until, was_revised)
+    revoked_at = {move.carrier: move.step for move in published if move.revokes}
+    was_revised = bool(revoked_at or result.state.events)
+    violations += [
+        Violation("R8", name, "it was loaded, and neither left nor was unloaded and cancelled")
+        for name, train in result.state.trains.items()
+        if train.status is TrainStatus.OPEN
+        and _should_be_cleared(result.state, train, until, revoked_at.get(name, DAWN) if was_revised else None)
+    ]
     if not was_revised:
         violations += _broken_truck_jobs(result.state, moves)
     return Audit(violations, result.state)
@@ -87,12 +93,6 @@ def _links(move: Move) -> list[str]:
     return links
 
 
-def _uncleared_trains(state: State, until: Instant, was_revised: bool) -> Iterator[Violation]:
-    for name, train in state.trains.items():
-        if train.status is TrainStatus.OPEN and _should_be_cleared(state, train, until, was_revised):
-            yield Violation("R8", name, "it was loaded, and neither left nor was unloaded and cancelled")
-
-
 def _broken_truck_jobs(state: State, moves: Sequence[Move]) -> Iterator[Violation]:
     """R10: the step that loads a truck commits the rest of its job."""
     loaded_by: dict[str, Instant] = {}
@@ -107,11 +107,12 @@ def _broken_truck_jobs(state: State, moves: Sequence[Move]) -> Iterator[Violatio
             yield Violation("R10", name, "it was loaded, and the rest of its job was not committed")
 
 
-def _should_be_cleared(state: State, train: Train, until: Instant, was_revised: bool) -> bool:
+def _should_be_cleared(state: State, train: Train, until: Instant, revised: Instant | None) -> bool:
+    """`revised` is when a move of the train was last revoked; None in a history with no event or revocation."""
     departs = train.departure.departs
-    if not was_revised:
+    if revised is None:
         return max(departs, train.free) < until
     # After bad news a train is unloaded past its slot, and that waits for its yard to work.
     yard = state.site.terminal[train.yard]
     is_hindered = any(state.disruptions.is_out(target, departs, until) for target in (yard.id, *yard.cranes))
-    return not is_hindered and max(departs, train.free) + state.site.planning.commit_seconds < until
+    return not is_hindered and max(departs, train.free, revised) + state.site.planning.commit_seconds < until

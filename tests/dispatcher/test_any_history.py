@@ -190,14 +190,15 @@ class AnyHistory(RuleBasedStateMachine):
             assert len(boxes) == max(row.boxes, moved)
 
     @invariant()
-    def a_move_that_had_begun_is_revoked_only_with_a_report(self):
+    def a_move_that_had_begun_is_revoked_only_with_a_report_and_a_frozen_one_by_no_replan(self):
         reported = {row.target for row in self.trouble.events if row.is_about_a_move}
         for batch in self.port.store.batches.after(0):
             revocations = [move for move in self.port.store.batches.moves_of(batch) if move.revokes]
             begun = [move for move in revocations if move.start < batch.committed]
             causes = [self.port.store.batches.move(name) for name in reported]
             assert all(any(cause.start <= move.start for cause in causes) for move in begun)
-            assert not (begun and batch.kind == "replan")
+            thaw = batch.step + self.port.site.planning.freeze_minutes * MINUTE
+            assert batch.kind != "replan" or all(move.start >= thaw for move in revocations)
 
     @invariant()
     def no_new_move_starts_in_the_past_and_no_plan_was_refused(self):

@@ -257,7 +257,7 @@ def test_status_counts_a_box_on_a_delayed_train_as_stranded_from_its_due_time(dr
 RIVALRY = {"other_yard", "no_track", "daily_limit", "trains_full"}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(2, 8))
 def test_a_box_with_a_proven_obstacle_never_goes_and_all_tasks_read_as_each_does(drive, seed):
     site, tasks = random_port(seed, time_limit_seconds=1)
     port = drive(
@@ -272,6 +272,7 @@ def test_a_box_with_a_proven_obstacle_never_goes_and_all_tasks_read_as_each_does
         and RIVALRY.isdisjoint(m.reason.code for m in box.trains_missed)
     }
     port.finish(4 * 1440)
+    assert doomed
     assert doomed.isdisjoint(box for train in port.trains.values() for box in train)
     every = {found.task: found for found in explain_all(port.store, port.engine.ledger, port.now)}
     assert every == {row.id: port.explain(row.id) for row in tasks}
