@@ -2,7 +2,6 @@
 
 import sqlite3
 import sys
-from contextlib import suppress
 from importlib import import_module
 from importlib.metadata import version
 from typing import Annotated
@@ -49,8 +48,7 @@ def _options(
 
 def main() -> None:
     for name in _COMMANDS:
-        with suppress(ModuleNotFoundError):
-            app.command(name.replace("_", "-"))(getattr(import_module(f"dispatcher.cli.{name}"), name))
+        app.command(name.replace("_", "-"))(getattr(import_module(f"dispatcher.cli.{name}"), name))
     try:
         app()
     except InputRefused as refused:
