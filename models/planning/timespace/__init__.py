@@ -5,6 +5,7 @@ import time
 
 from models.planning.bound.units import FINEST_UNIT, attainable, common_unit
 from models.planning.search import Candidate, Search
+from models.planning.timespace.clearing_up import cleared_up
 from models.planning.timespace.decode import decode
 from models.planning.timespace.formulation import Formulation
 from models.planning.timespace.network import Abandoned, Lift, ShuttleRun
@@ -22,6 +23,15 @@ _FOR_A_LARGE_MODEL = {"mip_lp_solver": "ipm", "mip_detect_symmetry": False}
 
 def search_exactly(search: Search) -> bool:
     """Plan by the model alone. True: it gave a checked plan no worse than `search.best`, which that plan now is."""
+    if not adopt_optimum(search):
+        return False
+    if candidate := search.checked(cleared_up(search.window, search.best.moves)):
+        search.adopt(candidate)
+    return True
+
+
+def adopt_optimum(search: Search) -> bool:
+    """As `search_exactly`, but the plan is the model's own: the best by the goal, if time allows."""
     try:
         formulation = Formulation(search.window, search.should_stop)
     except Abandoned as reason:

@@ -9,7 +9,8 @@ from models.news import Fact, learn
 from models.planning.bound import Bound
 from models.planning.plan import split_at
 from models.planning.search import Search
-from models.planning.timespace import search_exactly
+from models.planning.timespace import adopt_optimum
+from models.planning.timespace.clearing_up import cleared_up
 from models.planning.window import Window
 from models.site import Site
 from models.solvers.session import Solvers, SolverSettings
@@ -153,8 +154,10 @@ def solve_exactly(window, solvers):
     """The model's optimum, found with no fallback and no other bound to lean on."""
     search = Search(window, solvers, deadline=float("inf"))
     search.best = search.best._replace(merit=search.best.merit._replace(promises=-99))
-    assert search_exactly(search)
+    assert adopt_optimum(search)
+    cleared = search.checked(cleared_up(window, search.best.moves))
     assert not search.refusals
+    assert cleared.merit.worth == search.best.merit.worth
     return search
 
 
