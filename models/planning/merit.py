@@ -47,6 +47,8 @@ def merit_of(window: Window, moves: Sequence[Move], state: State) -> Merit:
     cancelled = sum(move.action == "cancel" for move in moves)
     waiting = (state.boxes[box.id] for box in window.boxes)
     stranded = sum(box.teu for box in waiting if box.stage in (Stage.YARD, Stage.ABOARD))
+    # A box left on a truck or shuttle counts again, since it takes that vehicle out of use.
+    stranded += sum(state.teu(vehicle.cargo) for vehicle in state.vehicles.values())
     sent = ((state.boxes[name], move.start) for move in moves if move.action == "depart" for name in move.boxes)
     preferred = sum(box.teu * preference(window, state.task_of(box).due, departs) for box, departs in sent)
     working = sum(move.end - move.start for move in moves if move.action != "transfer")

@@ -47,7 +47,8 @@ def plan(window: Window, seconds: float, settings: SolverSettings, watch: Watch 
 
 
 def _search(search: Search, bound: Bound) -> bool:
-    if _keep_draft(search) and search.is_settled:
+    _keep_draft(search)
+    if search.is_settled:
         return True
     problem = Problem(search.window)
     return search_by_flow(search, problem, fall_back(search, problem), bound)
@@ -64,13 +65,11 @@ def _search_exactly(search: Search, bound: Bound) -> bool:
     return has_solved
 
 
-def _keep_draft(search: Search) -> bool:
-    """Whether the last step's draft still holds, and finishes every train that is open."""
+def _keep_draft(search: Search) -> None:
     window = search.window
     if all(move.start >= window.start for move in window.draft):
         search.offer(window.draft)
         search.refusals.clear()  # News may well have spoilt a draft: that is no fault.
-    return search.best.merit.promises == 0 and not any(vehicle.cargo for vehicle in search.best.state.vehicles.values())
 
 
 def _outcome(search: Search, has_solved: bool) -> Outcome:
