@@ -39,6 +39,14 @@ def test_a_truck_that_fails_with_boxes_aboard_keeps_them_until_it_is_back(drive)
     assert (port.moves("unload")[0].start, port.trains) == (at(420), {S9: BOTH})
 
 
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_truck_that_is_back_is_emptied_even_if_its_boxes_can_no_longer_go(drive, method):
+    port = drive(make_site().with_planning(method=method, step_minutes=10), task(due=360)).run_to(1)
+    loaded = minute(port.moves("load", "truck-1")[0].start) + 1
+    port.tell(loaded, event("outage", "truck-1", loaded, 400)).finish(480)
+    assert port.state.vehicles["truck-1"].cargo == ()
+
+
 def test_a_loaded_truck_that_is_back_drives_on_to_its_train_and_not_to_the_nearest_yard(drive):
     slots = [slot(yards=["M"], min_load=0.75), slot("S9", "09:00", min_load=1)]
     port = drive(make_site(slots, shuttles=[]), task(), task("L", "M")).run_to(1)
