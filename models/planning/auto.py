@@ -14,10 +14,12 @@ from models.planning.scheduling.problem import Lot, Problem
 from models.planning.scheduling.reworking import rework
 from models.planning.scheduling.schedule import Schedule
 from models.planning.search import Search
+from models.planning.timespace import refine
 
 _MOST_FRUITLESS_ROUNDS = 24
 _ROUNDS_FOR_THE_STRANDED = 2
 _TRIES_A_ROUND, _TRIES_TO_POLISH = 40, 60
+_SHARE_TO_REFINE = 0.8
 _POLL_SECONDS = 0.05
 
 
@@ -44,6 +46,8 @@ def search_by_flow(search: Search, problem: Problem, fallback: Schedule, bound: 
         else:
             bound.wait(_POLL_SECONDS)
     rounds.polish()
+    if rounds.has_solved and not (search.meets_bound or search.should_stop() or has_stalled(stall_seconds)):
+        refine(search, min(search.seconds_left * _SHARE_TO_REFINE, search.last_gain + stall_seconds - time.monotonic()))
     return rounds.has_solved
 
 

@@ -1,5 +1,6 @@
 """The solvers of one step: which is in use, and the solves that run on it."""
 
+import math
 import pickle
 import re
 import time
@@ -69,6 +70,12 @@ class Solvers:
     def warnings(self) -> list[str]:
         failures = [f"A solve failed: {solve.reason}." for solve in self._solves if solve.status == "failed"]
         return list(dict.fromkeys(self._warnings + failures))
+
+    def is_licensed_for(self, model: Model) -> bool:
+        """False only where Gurobi has nothing but its bundled licence, and the model may be too large for that."""
+        ranges = sum(-math.inf < low < up < math.inf for low, up in zip(model.row_lower, model.row_upper, strict=True))
+        fits = max(model.columns, model.rows + ranges + 1) <= licence.BUNDLED_LIMIT
+        return fits or self.name != "gurobi" or licence.configured_licence(self._settings.gurobi) is not None
 
     def warn(self, warning: str) -> None:
         self._warnings.append(warning)

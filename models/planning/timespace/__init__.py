@@ -12,6 +12,8 @@ from models.planning.timespace.network import Abandoned, Lift, ShuttleRun
 from models.planning.timespace.objective import TIE_BREAK_SHARE, send_most, waste_least
 from models.solvers.solve import Solve
 
+_MOST_COLUMNS = 600_000
+_MOST_COLUMNS_TO_REFINE = 12_000
 _SHARE_FOR_SENDING = 0.9
 _POLL_SECONDS = 0.05
 _WASTE_GAP_STEPS = 0.01
@@ -33,7 +35,7 @@ def search_exactly(search: Search) -> bool:
 def adopt_optimum(search: Search) -> bool:
     """As `search_exactly`, but the plan is the model's own: the best by the goal, if time allows."""
     try:
-        formulation = Formulation(search.window, search.should_stop)
+        formulation = Formulation(search.window, search.should_stop, _MOST_COLUMNS)
     except Abandoned as reason:
         search.solvers.warn(f"The paper's model was not solved: {reason}.")
         return False
@@ -41,6 +43,28 @@ def adopt_optimum(search: Search) -> bool:
     if (values := exact.send_most()) is not None and not search.should_stop():
         exact.waste_least(values)
     return exact.adopted is not None
+
+
+def refine(search: Search, seconds: float) -> None:
+    """On a small port the model finds the odd ways that no schedule tries, or proves that there are none."""
+    deadline = time.monotonic() + min(seconds, search.seconds_left)
+    trial = Search(search.window, search.solvers, deadline, lambda *_: search.should_stop())
+    try:
+        formulation = Formulation(search.window, trial.should_stop, _MOST_COLUMNS_TO_REFINE)
+    except Abandoned:
+        return
+    if not search.solvers.is_licensed_for(formulation.network.model):
+        return
+    known = search.bound
+    trial.follow(lambda: known)
+    trial.adopt(search.best)
+    exact = _ExactSearch(trial, formulation)
+    if (values := exact.send_most()) is not None and trial.best.merit[:2] > search.best.merit[:2]:
+        if not trial.should_stop():
+            exact.waste_least(values)
+        search.offer(cleared_up(search.window, trial.best.moves))
+    proven = trial.bound
+    search.follow(lambda: proven)
 
 
 class _ExactSearch:

@@ -13,9 +13,9 @@ from models.state import TrainStatus
 
 
 class Formulation:
-    def __init__(self, window: Window, should_stop: Callable[[], bool]) -> None:
-        """Raises `Abandoned` as soon as `should_stop` says so."""
-        self.network = network = Network(window, should_stop)
+    def __init__(self, window: Window, should_stop: Callable[[], bool], most_columns: int) -> None:
+        """Raises `Abandoned` as soon as `should_stop` says so, or it outgrows `most_columns`."""
+        self.network = network = Network(window, should_stop, most_columns)
         self.cranes = {t.id: Cranes(network, t.id) for t in window.site.terminals if t.rail_cranes}
         release_boxes(network)
         add_trucks(network)

@@ -13,7 +13,6 @@ from models.solvers.balance import Balance
 from models.solvers.model import Model
 from models.state import Stage, TrainStatus
 
-MOST_COLUMNS = 600_000
 """A larger model would take gigabytes, and give no plan."""
 
 # A move that takes no time still has its place in the order of one instant.
@@ -69,7 +68,7 @@ Arc = Transfer | TruckArc | ShuttleRun | Lift
 
 
 class Network:
-    def __init__(self, window: Window, should_stop: Callable[[], bool]) -> None:
+    def __init__(self, window: Window, should_stop: Callable[[], bool], most_columns: int) -> None:
         self.window, self.site, self.state = window, window.site, window.state
         self.model = Model("timespace")
         self.grid = Grid(window)
@@ -91,7 +90,7 @@ class Network:
         self.promises: dict[int, float] = {}
         self.stranded: dict[int, float] = {}
         self.working_seconds: dict[int, float] = {}
-        self._should_stop = should_stop
+        self._should_stop, self._most_columns = should_stop, most_columns
 
     def add_arc(self, name: str, arc: Arc, most: int, working_seconds: int = 0) -> int:
         """Equations (20) and (21): vehicles and boxes move in whole numbers."""
@@ -105,8 +104,8 @@ class Network:
     def carry_on(self) -> None:
         if self._should_stop():
             raise Abandoned("time ran out while it was built")
-        if self.model.columns > MOST_COLUMNS:
-            raise Abandoned(f"it has more than {MOST_COLUMNS:,} columns")
+        if self.model.columns > self._most_columns:
+            raise Abandoned(f"it has more than {self._most_columns:,} columns")
 
     def outages(self, *targets: str) -> list[Span]:
         outages = self.state.disruptions.outages

@@ -162,3 +162,13 @@ def test_a_search_that_breaks_leaves_the_plan_in_hand(monkeypatch):
     assert quality.warnings[0].startswith("The search failed: TypeError")
     with pytest.raises(TypeError):
         plan(window, 30, SolverSettings("highs", strict=True))
+
+
+def test_on_a_small_port_one_truck_collects_from_two_quays():
+    # Two jobs would take over an hour. With both boxes aboard, the truck is unloaded by 00:40.
+    terminals = [{"id": "P", "kind": "MTR"}, {"id": "Q", "kind": "MTR"}, {"id": "R", "kind": "RTR", "rail_cranes": 2}]
+    links = {"road_minutes": {"Q": {"P": 5}, "P": {"R": 20}}, "rail_minutes": {}}
+    site = make_site([slot(departs="00:45")], terminals=terminals, shuttles=[], **links)
+    result = plan_for(site, task("near", "P", boxes=1, due=45), task("far", "Q", boxes=1, due=45))
+    assert departures(result) == {"S6": {"near": 1, "far": 1}}
+    assert result.quality.outcome == "optimal"
