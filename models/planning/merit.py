@@ -15,6 +15,8 @@ DAY_SOONER = 0.01
 """For sending one TEU a day sooner, which leaves the later train to boxes still to come."""
 WORKING_SECOND = 0.0002 / MINUTE
 """For each second that a truck, shuttle or rail crane works."""
+LEFT_LADEN = 1
+"""For each truck or shuttle that keeps boxes aboard, and so is of no use."""
 
 
 def preference(window: Window, due: Instant, departs: Instant) -> float:
@@ -47,11 +49,9 @@ def merit_of(window: Window, moves: Sequence[Move], state: State) -> Merit:
     cancelled = sum(move.action == "cancel" for move in moves)
     waiting = (state.boxes[box.id] for box in window.boxes)
     stranded = sum(box.teu for box in waiting if box.stage in (Stage.YARD, Stage.ABOARD))
-    # A box left on a truck or shuttle counts again, since it takes that vehicle out of use.
-    stranded += sum(state.teu(vehicle.cargo) for vehicle in state.vehicles.values())
     sent = ((state.boxes[name], move.start) for move in moves if move.action == "depart" for name in move.boxes)
     preferred = sum(box.teu * preference(window, state.task_of(box).due, departs) for box, departs in sent)
     working = sum(move.end - move.start for move in moves if move.action != "transfer")
-    return Merit(
-        -cancelled - 2 * left_open, round(window.worth_sent(state), 6), -stranded, preferred - WORKING_SECOND * working
-    )
+    left_laden = sum(bool(vehicle.cargo) for vehicle in state.vehicles.values())
+    tie_break = preferred - WORKING_SECOND * working - LEFT_LADEN * left_laden
+    return Merit(-cancelled - 2 * left_open, round(window.worth_sent(state), 6), -stranded, tie_break)

@@ -56,8 +56,10 @@ class Search:
 
     @property
     def is_settled(self) -> bool:
-        """No plan sends more, every open train leaves, and no box is stranded."""
-        return self.meets_bound and self.best.merit.promises == self.best.merit.unstranded == 0
+        """No plan sends more, every open train leaves, and no box is stranded or left on a vehicle."""
+        _, merit, state = self.best
+        is_tidy = merit.promises == merit.unstranded == 0 and not any(now.cargo for now in state.vehicles.values())
+        return is_tidy and self.meets_bound
 
     def follow(self, bound: Callable[[], float]) -> None:
         """Take in a proven bound that may still be falling."""
