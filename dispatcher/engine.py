@@ -73,7 +73,7 @@ class Engine:
     def request_replan(self, now: Instant) -> None:
         with self.store.database.transaction():
             self._asked_while_planning = True
-            self._replan_soon(now)
+            self._replan_soon(now, may_wait=False)
 
     def next_attention(self) -> Instant | None:
         """When `attend` next has something to do."""
@@ -154,7 +154,7 @@ class Engine:
         is_spoilt = bool(result.revoked) or needs_mending(before, after, changed)
         if after.site.planning.replan:
             if is_spoilt or may_improve(before, after, changed, period_end):
-                self._replan_soon(now)
+                self._replan_soon(now, may_wait=not is_spoilt)
         elif is_spoilt:
             self.store.set("mend_at", now)
 
@@ -171,22 +171,32 @@ class Engine:
             self._forget_requests(may_revoke)
             return None
         replanning = Replanning(self.ledger, self.planner, start, last.period_end, seconds)
-        revision = replanning.improved() if may_revoke else replanning.mended()
+        if not may_revoke:
+            revision = replanning.mended()
+        elif self.store.setting("replan_may_wait") and self.store.setting("mend_at") is None:
+            revision = replanning.improved_unless_it_can_wait()
+        else:
+            revision = replanning.improved()
         period = last.step, last.period_end
         ledger, moves = amendment(self.ledger, revision, start, period, self.store.batches.numbered)
         with self.store.database.transaction():
             quality = revision.plan.quality
             batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None
             self.store.save_draft(ledger.draft)
+            self.store.set("last_replan", {"at": now, "start": start})
             self._forget_requests(may_revoke)
         self.ledger = ledger
         if batch:
             self._log_commit("replan committed", batch, moves, revision.plan)
         return batch
 
-    def _replan_soon(self, now: Instant) -> None:
-        if self.store.setting("replan_at") is None:
+    def _replan_soon(self, now: Instant, *, may_wait: bool) -> None:
+        """`may_wait`: nothing is spoilt and nobody asked, so the news may be left to the next step."""
+        is_first = self.store.setting("replan_at") is None
+        if is_first:
             self.store.set("replan_at", now + BURST_SECONDS)
+        if is_first or not may_wait:
+            self.store.set("replan_may_wait", may_wait)
 
     def _forget_requests(self, replan_too: bool) -> None:
         """A request that came during the search may be about rows that it never saw."""

@@ -57,12 +57,31 @@ class Replanning:
             return around
         choices = self._milder_choices(idle)
         for tried, unwanted in enumerate(choices):
-            if time.monotonic() >= self._deadline:
+            if not self._seconds_left:
                 break
             milder = self._without(unwanted, 1 / (len(choices) - tried), afresh.plan.moves)
             if not afresh.gains_on(milder):
                 return milder
         return afresh
+
+    def improved_unless_it_can_wait(self) -> Revision:
+        """If the next step can do as well, only the draft changes: that step will know more, and choose better."""
+        now = window_of(self._ledger, self._start, self._period_end)
+        later = window_of(self._ledger, self._period_end, self._period_end)
+        later = replace(later, horizon_end=max(now.horizon_end, later.start))
+        plan = self._planner.plan(later, self._seconds_left / 4)
+        meanwhile = now.worth_sent(now.state) - later.worth_sent(later.state)
+        merit = plan.merit._replace(worth=round(plan.merit.worth + meanwhile, 6))
+        waiting = Revision(self._ledger, [], replace(plan, merit=merit))
+        sent = {box for move in plan.moves if move.action == "depart" for box in move.boxes}
+        if all(box.id in sent for box in now.boxes):
+            return waiting
+        at_once = self.improved()
+        return at_once if at_once.gains_on(waiting) else waiting
+
+    @property
+    def _seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0)
 
     def _milder_choices(self, idle: set[str]) -> list[tuple[Move, ...]]:
         """Parts of the loose moves that may be enough to revoke. None at all is, if the gain was luck in the draft."""
@@ -78,8 +97,7 @@ class Replanning:
         window = window_of(ledger, self._start, self._period_end)
         if draft is not None:
             window = replace(window, draft=tuple(draft))
-        seconds = max(self._deadline - time.monotonic(), 0) * share
-        return Revision(ledger, revoked, self._planner.plan(window, seconds))
+        return Revision(ledger, revoked, self._planner.plan(window, self._seconds_left * share))
 
     def _boxes_moved_in_vain(self, around: Revision) -> set[str]:
         """Those that a loose move takes from their quay, and that then have no train."""

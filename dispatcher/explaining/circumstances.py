@@ -81,7 +81,10 @@ class Circumstances:
         """When the moves could begin of the first plan that knew of a fact. None if there has been no such plan."""
         if known not in self._first_plans:
             query = "SELECT step FROM batches WHERE quality IS NOT NULL AND committed >= ? ORDER BY sequence LIMIT 1"
-            self._first_plans[known] = self.store.database.value(query, known)
+            # A replan that changed only the draft leaves no batch.
+            replan = self.store.setting("last_replan")
+            unpublished = replan["start"] if replan and replan["at"] >= known else None
+            self._first_plans[known] = self.store.database.value(query, known) or unpublished
         return self._first_plans[known]
 
     @cached_property

@@ -58,6 +58,18 @@ def test_news_that_nothing_in_this_period_can_serve_waits_for_the_next_step(driv
     assert port.finish()["delivered_teu"] == 2
 
 
+def test_demand_that_the_next_step_can_serve_as_well_changes_only_the_draft(drive):
+    port = drive(SITE).tell(60, task(due=400))
+    assert (port.published, {box.outlook for box in port.explain("K").boxes}) == ([], {"drafted"})
+    assert port.finish()["delivered_teu"] == 2
+
+
+def test_a_box_that_a_replan_could_not_place_is_at_risk_at_once(drive):
+    site, first = rivals(15)
+    port = drive(site, first).tell(80, task("L", due=190))
+    assert [(row.task, row.reason.code) for row in port.status().at_risk] == [("L", "trains_full")]
+
+
 def test_later_boxes_that_would_fill_a_train_set_the_waiting_ones_going_now(drive):
     site = make_site([slot(departs="04:40", capacity_teu=8, min_load=1)]).with_planning(replan=True)
     port = drive(site, task(boxes=6, due=300)).tell(60, task("L", release=240, due=300))
