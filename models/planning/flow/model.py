@@ -15,9 +15,9 @@ from models.times import MINUTE, Instant
 
 _BUCKET = 30 * MINUTE
 _MOST_BUCKETS = 96
-_OFF_QUAY = 0.1
+_OFF_QUAY = 0.2
 """For each TEU that would otherwise be stranded."""
-_AS_DRAFTED = 0.001
+_AS_DRAFTED = 0.004
 """For each TEU that keeps the train it had."""
 
 
@@ -92,7 +92,7 @@ class FlowModel:
                 if lift > last_lift:
                     continue
                 tie_break = preference + _AS_DRAFTED * lot.teu * (run in had) - WORKING_SECOND * way.working_seconds
-                gain = lot.worth + _OFF_QUAY * lot.teu * (not lot.is_on_quay) + tie_break
+                gain = lot.worth + _OFF_QUAY * lot.teu * (not lot.is_on_quay) + self.outlook.tie_breaks * tie_break
                 gain -= self.outlook.risk(lot, run, way, last_lift - arrives)
                 name = f"boxes[lot {number},{run},{'rail' if way.by_rail else way.first}]"
                 yield Flow(self.model.add_column(name, upper=len(lot.boxes), gain=gain), lot, run, way, lift)

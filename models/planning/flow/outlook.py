@@ -29,6 +29,11 @@ class Outlook:
     """For each schedule, when it had too few trucks."""
 
     @property
+    def tie_breaks(self) -> float:
+        """Their weight. Over many boxes they can outweigh one TEU, which a daring model must not allow."""
+        return min(1, 2 * self.caution)
+
+    @property
     def truck_tiers(self) -> tuple[Tier, ...]:
         return Tier(0.7), Tier(0.2, 0.1 * self.caution), Tier(0.2, 0.6 * self.caution)
 
