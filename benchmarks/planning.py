@@ -100,14 +100,16 @@ def main() -> None:
     options = parser.parse_args()
     chosen = [case for case in all_cases() if re.search(options.match, f"{case.group}/{case.name}")]
     print(f"{'':42}{'TEU':>7}{'stranded':>9}{'truck min':>10}{'first bound':>12}{'seconds':>9}{'MB':>6}")
-    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-        for method in options.methods:
-            cases = [case for case in chosen if method != "exact" or case.name in EXACT_CASES]
-            for group, members in groupby(cases, key=lambda case: case.group):
+    for method in options.methods:
+        cases = [case for case in chosen if method != "exact" or case.name in EXACT_CASES]
+        # The paper's model keeps one core busy for many minutes a case; `auto` uses two.
+        with ProcessPoolExecutor(2 if method == "exact" else 1, max_tasks_per_child=1) as pool:
+            measured = zip(cases, pool.map(measure, cases, [method] * len(cases)), strict=True)
+            for group, members in groupby(measured, key=lambda pair: pair[0].group):
                 results = []
-                for case in members:
-                    results.append(pool.submit(measure, case, method).result())
-                    show(case.name, method, results[-1])
+                for case, result in members:
+                    results.append(result)
+                    show(case.name, method, result)
                 if len(results) > 1:
                     show(f"== {group}", method, total(results))
 

@@ -11,9 +11,9 @@ from models.times import DAY, MINUTE, Instant
 # Tie-breaks, in TEU. They stand in for the demand that is not announced yet.
 LAST_CHANCE = 0.06
 """For sending one TEU that falls due inside the horizon."""
-DAY_SOONER = 0.04
+DAY_SOONER = 0.02
 """For sending one TEU a day sooner, which leaves the later train to boxes still to come."""
-WORKING_SECOND = 0.0008 / MINUTE
+WORKING_SECOND = 0.0004 / MINUTE
 """For each second that a truck, shuttle or rail crane works."""
 LEFT_LADEN = 1
 """For each truck or shuttle that keeps boxes aboard, and so is of no use."""
