@@ -88,7 +88,7 @@ def main() -> None:
     print("| file | rows | CPU s | wall s | peak MB |\n| --- | ---: | ---: | ---: | ---: |")
     with TemporaryDirectory() as folder:
         for name, write in FORMS.items():
-            for count in [int(argument) for argument in sys.argv[1:]] or [1, 10_000, 100_000]:
+            for count in [int(argument) for argument in sys.argv[1:]] or [10_000, 100_000]:
                 path = Path(folder) / name
                 write(path, demand(count))
                 cpu, wall, peak = measure(path)
