@@ -4,16 +4,16 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePath
 
 from adapters import limits
-from adapters.files import read_within_limit, storable
-from adapters.plugins import PluginError, installed, is_built_in, load
+from adapters.document import Document
+from adapters.io.files import read_within_limit, storable
+from adapters.plugins.entry_points import PluginError, installed, is_built_in, load
 from adapters.problems import InputRefused, Problem, quoted, refusal
 from adapters.protocols import Delivery, Reader
-from adapters.readers.document import Document
 from adapters.reading import Reading
 from adapters.rows.columns import Subject
 from adapters.rows.names import Names
 from adapters.rows.table import read_tables
-from models.site import Feed, Site
+from models.port.site import Feed, Site
 from models.times import Instant
 
 # A workbook is told by its bytes, so it goes before the formats that decode text. Any other text is taken for CSV.

@@ -10,12 +10,12 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from adapters import limits
-from adapters.files import cannot_read
+from adapters.io.files import cannot_read
+from adapters.io.text import decode
+from adapters.io.validation import faults, key_name
 from adapters.problems import InputRefused, Problem, refusal
-from adapters.text import decode
-from adapters.validation import faults, key_name
 from models.moves import Action, Kind, Move
-from models.site import Site
+from models.port.site import Site
 from models.times import instant, iso
 
 # The moves of a step share few distinct times.

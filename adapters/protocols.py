@@ -6,8 +6,8 @@ from typing import Any, Protocol
 
 from pydantic import BaseModel, ConfigDict
 
+from adapters.document import Document, Table
 from adapters.problems import Problem
-from adapters.readers.document import Document, Table
 
 
 @dataclass(frozen=True)

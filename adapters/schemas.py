@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, RootModel
 from adapters import limits
 from adapters.move_files import MoveRecord
 from models.events import EventKind
-from models.site import Site
+from models.port.site import Site
 
 Id = Annotated[str, Field(min_length=1, max_length=limits.ID_CHARACTERS)]
 Time = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d", description="ISO 8601; site time unless it has an offset.")]

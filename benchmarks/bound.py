@@ -10,14 +10,14 @@ from datetime import datetime
 from pathlib import Path
 
 from adapters.intake import read_path
-from adapters.site_file import read_site
-from models.news import Fact, learn
+from adapters.site.file import read_site
+from models.history.facts import Fact, apply_fact
 from models.planning.bound import Bound
 from models.planning.planner import plan
 from models.planning.window import Window
-from models.site import Site
+from models.port.site import Site
 from models.solvers.session import Solvers, SolverSettings
-from models.state import State
+from models.state.state import State
 from models.times import instant
 
 CASES = Path(__file__).parents[1] / "tests" / "cases"
@@ -37,7 +37,7 @@ def first_window(case: dict[str, str], trucks: int | None = None, shuttles: int 
     start = instant(datetime.fromisoformat(case["start"]), site.zone)
     state = State(site)
     for _, news in read_path(CASES / case["demand"], site, start).entries:
-        learn(state, Fact(start, news))
+        apply_fact(state, Fact(start, news))
     return Window(state, start, start + site.planning.commit_seconds, start + site.planning.horizon_seconds)
 
 

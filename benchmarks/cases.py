@@ -10,9 +10,9 @@ from random import Random
 from typing import Any
 
 from adapters.intake import read_path
-from adapters.site_file import read_site
+from adapters.site.file import read_site
 from models.demand import Task
-from models.site import Site
+from models.port.site import Site
 from models.times import Instant, instant
 
 _FOLDER = Path(__file__).parents[1] / "tests" / "cases"

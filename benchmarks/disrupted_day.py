@@ -13,15 +13,15 @@ from tempfile import TemporaryDirectory
 
 from adapters.intake import read_path
 from adapters.reading import Entry, Reading
-from adapters.site_file import read_site
+from adapters.site.file import read_site
 from dispatcher.logs import set_up_logs
-from dispatcher.simulation import simulate
+from dispatcher.offline.simulate import simulate
+from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
-from dispatcher.verification import verify_folder
 from models.demand import Task
 from models.events import Event
 from models.moves import Move
-from models.site import Site
+from models.port.site import Site
 from models.times import DAY, HOUR, MINUTE, Instant, instant
 
 CASES = Path(__file__).parents[1] / "tests" / "cases"

@@ -17,18 +17,18 @@ from typing import NamedTuple
 
 from adapters.reading import Entry, Reading
 from benchmarks.cases import Case, all_cases
+from dispatcher.engine.planner import Planner
 from dispatcher.logs import set_up_logs
-from dispatcher.planner import Planner
-from dispatcher.simulation import simulate
+from dispatcher.offline.simulate import simulate
+from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
-from dispatcher.verification import verify_folder
 from models.planning.fallback import fall_back
 from models.planning.plan import Plan, Quality
 from models.planning.scheduling.problem import Problem
 from models.planning.search import Search
 from models.planning.window import Window
 from models.solvers.session import Solvers, SolverSettings
-from models.times import DAWN
+from models.times import EPOCH
 
 EXACT_SECONDS = 120
 EXACT_CASES = (
@@ -74,7 +74,7 @@ def measure(case: Case, method: str) -> Result:
         if violations := verify_folder(out)["violations"]:
             raise RuntimeError(f"{case.name} breaks the rules: {violations[0]}")
         with Store(out) as store:
-            moves = store.batches.published(DAWN)
+            moves = store.batches.published(EPOCH)
     trucking = sum(move.end - move.start for move in moves if move.carrier in case.site.truck) // 60
     sent, stranded, bound = summary["delivered_teu"], summary["stranded_teu"], summary["steps"][0]["bound"]
     return Result(sent, stranded, trucking, bound, seconds, peak // 1024)

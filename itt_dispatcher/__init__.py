@@ -1,11 +1,11 @@
 """The public API: all that a plugin should import. The other packages may change from one version to the next."""
 
-from adapters.atomic_write import write_atomically
+from adapters.document import Document, Table, table_of_records
+from adapters.io.atomic_write import write_atomically
+from adapters.io.safe_csv import csv_bytes
+from adapters.io.secret import SecretName, read_secret
 from adapters.problems import InputRefused, Problem, refusal
 from adapters.protocols import AdapterOptions, Batch, Delivery, Publisher, Reader, Source, Unreachable
-from adapters.readers.document import Document, Table, table_of_records
-from adapters.safe_csv import csv_bytes
-from adapters.secret import SecretName, read_secret
 
 __all__ = [
     "AdapterOptions",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from models.times import DAWN, Instant
+from models.times import EPOCH, Instant
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +16,7 @@ class Task:
     size: int
     release: Instant
     due: Instant
-    announced: Instant = DAWN
+    announced: Instant = EPOCH
     priority: float = 1
     train: str | None = None
     cancelled: bool = False

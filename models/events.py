@@ -3,21 +3,21 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from models.times import DAWN, NEVER, Instant
+from models.times import EPOCH, NEVER, Instant
 
 EventKind = Literal["outage", "hold", "cancel_train", "delay_train", "move_failed", "move_late"]
 
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """A row with a known `id` revises that event. An empty `start` is DAWN, and an empty `end` NEVER."""
+    """A row with a known `id` revises that event. An empty `start` is EPOCH, and an empty `end` NEVER."""
 
     id: str
     kind: EventKind
     target: str
-    start: Instant = DAWN
+    start: Instant = EPOCH
     end: Instant = NEVER
-    announced: Instant = DAWN
+    announced: Instant = EPOCH
 
     @property
     def is_about_a_move(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
-from models.times import DAWN, Instant
+from models.times import EPOCH, Instant
 
 Kind = Literal["crane", "truck", "train"]
 Action = Literal["transfer", "load", "unload", "drive", "shuttle", "depart", "cancel", "revoke"]
@@ -22,7 +22,7 @@ class Move(NamedTuple):
     end: Instant
     boxes: tuple[str, ...]
     id: str = ""
-    step: Instant = DAWN
+    step: Instant = EPOCH
     revokes: str | None = None
 
     @property
@@ -31,7 +31,7 @@ class Move(NamedTuple):
         return self.vehicle if self.kind == "crane" else self.resource
 
     def as_draft(self) -> "Move":
-        return self._replace(id="", step=DAWN)
+        return self._replace(id="", step=EPOCH)
 
     def revocation(self) -> "Move":
         return self.as_draft()._replace(action="revoke", revokes=self.id)

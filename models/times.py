@@ -10,7 +10,7 @@ MINUTE = 60
 HOUR = 3600
 DAY = 86_400
 
-DAWN: Instant = 0
+EPOCH: Instant = 0
 """Before everything."""
 
 NEVER: Instant = 2**40

@@ -4,28 +4,28 @@ from dataclasses import replace
 from itertools import count
 
 from adapters.reading import Entry, Reading
-from dispatcher.engine import Engine, Period
-from dispatcher.explaining import explain
-from dispatcher.planner import Planner
-from dispatcher.status import status_of
+from dispatcher.engine.engine import Engine, Period
+from dispatcher.engine.planner import Planner
+from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
-from dispatcher.verification import verify_folder
+from dispatcher.views.explain import explain
+from dispatcher.views.status import status_of
 from models.demand import Task
 from models.events import Event
 from models.moves import standing
-from models.times import DAWN, NEVER
+from models.times import EPOCH, NEVER
 from tests.ports import MIDNIGHT, at, make_site
 
 _numbers = count(1)
 
 
-def event(kind, target, start=None, end=None, *, id=None, announced=DAWN):
-    span = DAWN if start is None else at(start), NEVER if end is None else at(end)
+def event(kind, target, start=None, end=None, *, id=None, announced=EPOCH):
+    span = EPOCH if start is None else at(start), NEVER if end is None else at(end)
     return Event(id or f"E{next(_numbers)}", kind, target, *span, announced)
 
 
 def cancellation(task):
-    return Task(task, "", "", 0, 20, DAWN, DAWN, cancelled=True)
+    return Task(task, "", "", 0, 20, EPOCH, EPOCH, cancelled=True)
 
 
 def site_with(slots=None, timetable=None, **changes):
@@ -60,7 +60,7 @@ class DrivenPort:
 
     def send(self, *news):
         """One file, which arrives now. Returns the problems that its sender is told of at once."""
-        rows = [replace(row, announced=self.now) if row.announced == DAWN else row for row in news]
+        rows = [replace(row, announced=self.now) if row.announced == EPOCH else row for row in news]
         reading = Reading("file.csv", [Entry(number, row) for number, row in enumerate(rows, 2)])
         return self.engine.receive(reading, "inbox", self.now).problems
 
@@ -80,12 +80,12 @@ class DrivenPort:
                 break
             self.now = due
             if due >= step - self.lead:
-                engine.take_in(due)
+                engine.apply_new_rows(due)
                 step = max(step, due)
                 period = Period(step, step + planning.commit_seconds - (step - MIDNIGHT) % planning.commit_seconds)
                 engine.take_step(period, due, planning.time_limit_seconds)
             else:
-                engine.attend(due, due, planning.time_limit_seconds)
+                engine.react(due, due, planning.time_limit_seconds)
         self.now = max(self.now, end)
         self.store.set("clock", self.now)
         return self

@@ -6,11 +6,11 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from models.demand import Task
-from models.news import Fact, learn
+from models.history.facts import Fact, apply_fact
 from models.planning.window import Window
-from models.site import Site
-from models.state import State
-from models.times import DAWN, instant
+from models.port.site import Site
+from models.state.state import State
+from models.times import EPOCH, instant
 
 CASES = Path(__file__).parent / "cases"
 MIDNIGHT = instant(datetime(2027, 3, 1, tzinfo=ZoneInfo("Europe/Amsterdam")))
@@ -53,7 +53,7 @@ def task(id="K", origin="Q", boxes=2, size=20, release=0, due=1440, destination=
 def state_of(site, *news):
     state = State(site)
     for item in news:
-        learn(state, Fact(DAWN, item))
+        apply_fact(state, Fact(EPOCH, item))
     return state
 
 
@@ -127,7 +127,7 @@ def random_port(seed, **planning):
                 release,
                 min(release + rng.randint(120, 1400), 1439),
                 rng.choice(destinations),
-                announced=rng.choice([DAWN, at(release - rng.randint(0, 300))]),
+                announced=rng.choice([EPOCH, at(release - rng.randint(0, 300))]),
                 priority=rng.choice([1, 1, 1, 5]),
             )
         )

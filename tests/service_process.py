@@ -21,7 +21,7 @@ from dispatcher.store import Store
 
 TOKEN = "a-token-for-tests"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
-COMMAND = "from dispatcher.cli import main; main()"
+COMMAND = "from dispatcher.cli.main import main; main()"
 
 
 def command(*arguments):

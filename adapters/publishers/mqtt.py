@@ -12,8 +12,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 from pydantic import Field, field_validator, model_validator
 
+from adapters.io.secret import SecretName, read_secret
 from adapters.protocols import AdapterOptions, Batch, Unreachable
-from adapters.secret import SecretName, read_secret
 
 # Brokers may refuse more unacknowledged messages than a limit of their own, which is seldom below this.
 _IN_FLIGHT = 10

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Self
 
-from adapters.atomic_write import write_atomically
+from adapters.io.atomic_write import write_atomically
 from adapters.move_files import json_lines
 from adapters.protocols import AdapterOptions, Batch
 

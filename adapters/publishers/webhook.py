@@ -10,8 +10,8 @@ from pydantic import Field
 from standardwebhooks import Webhook
 
 from adapters.http_client import WebAddress, client_for, reaching, without_query
+from adapters.io.secret import SecretName, read_secret
 from adapters.protocols import AdapterOptions, Batch, Unreachable
-from adapters.secret import SecretName, read_secret
 
 
 class WebhookPublisher:

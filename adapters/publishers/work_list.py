@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from adapters.atomic_write import write_atomically
+from adapters.io.atomic_write import write_atomically
+from adapters.io.safe_csv import csv_bytes
 from adapters.protocols import AdapterOptions, Batch
-from adapters.safe_csv import csv_bytes
 
 _COLUMNS = ("id", "step", "kind", "action", "resource", "vehicle", "from", "to", "start", "end", "boxes", "revokes")
 

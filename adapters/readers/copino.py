@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import dropwhile
 from typing import Literal
 
+from adapters.document import Document, Row, Table
 from adapters.problems import Problem, quoted
-from adapters.readers.document import Document, Row, Table
 from adapters.readers.edifact import Message, Segment, messages
 from adapters.rows.cells import BadCell
 

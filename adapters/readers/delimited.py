@@ -4,8 +4,8 @@ import csv
 import re
 from collections.abc import Iterator
 
+from adapters.document import Document, Row, Table
 from adapters.problems import Problem, refusal
-from adapters.readers.document import Document, Row, Table
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from adapters import limits
+from adapters.document import Document, Table, table_of_records
 from adapters.problems import InputRefused, Problem, quoted, refusal
-from adapters.readers.document import Document, Table, table_of_records
 from adapters.rows.columns import plain
 
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*([{\[\]]|$))')

@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from adapters import limits
+from adapters.document import Document, Table
 from adapters.problems import Problem, quoted, refusal
-from adapters.readers.document import Document, Table
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"

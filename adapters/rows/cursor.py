@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, tzinfo
 from typing import Any, Literal, TypeVar
 
+from adapters.document import Row
 from adapters.problems import Problem
-from adapters.readers.document import Row
 from adapters.rows.cells import BadCell, is_blank, is_tidy, tidy
 from adapters.rows.clock import Clock, Sense
 from adapters.rows.columns import TIMES, says_utc

@@ -9,7 +9,7 @@ from adapters.rows.clock import EXACT, SPAN_END, SPAN_START
 from adapters.rows.cursor import Cursor
 from adapters.rows.names import Names
 from models.events import Event, EventKind
-from models.times import DAWN, NEVER, Instant
+from models.times import EPOCH, NEVER, Instant
 
 _KINDS: dict[str, EventKind] = {kind: kind for kind in get_args(EventKind)}
 _MEANING_OF_END = {"delay_train": "the train's new departure time", "move_late": "the time at which the move ended"}
@@ -18,7 +18,7 @@ _MEANING_OF_END = {"delay_train": "the train's new departure time", "move_late":
 def event_of(row: Cursor, names: Names, announced: Instant) -> Event | None:
     name = row.read("id", read_id)
     kind = row.read_repeating("event", _read_kind)
-    start = row.time("start", SPAN_START) if row.has("start") else DAWN
+    start = row.time("start", SPAN_START) if row.has("start") else EPOCH
     end = row.time("end", EXACT if kind in _MEANING_OF_END else SPAN_END) if row.has("end") else NEVER
     if kind in _MEANING_OF_END and end == NEVER:
         row.error("end", f"{kind} needs an end: {_MEANING_OF_END[kind]}")

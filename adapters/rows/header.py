@@ -6,10 +6,10 @@ from difflib import get_close_matches
 from itertools import islice
 
 from adapters import limits
+from adapters.document import Row
 from adapters.problems import quoted
-from adapters.readers.document import Row
 from adapters.rows.columns import COLUMNS, TIMES, Subject, plain, spellings
-from models.site import Feed
+from models.port.site import Feed
 
 _COUNTS = {
     *("qty", "quantity", "count", "amount", "containers", "units", "pieces", "pcs", "aantal", "anzahl", "menge"),

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from adapters.problems import nearest, quoted
 from adapters.rows.cells import BadCell
-from models.site import Site
-from models.timetable import Departure, departure_named
+from models.port.site import Site
+from models.port.timetable import Departure, departure_named
 
 
 class Names:

@@ -6,8 +6,8 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from adapters import limits
+from adapters.document import Document, Row, Table
 from adapters.problems import InputRefused, Problem, quoted, refusal
-from adapters.readers.document import Document, Row, Table
 from adapters.reading import Entry, Reading
 from adapters.rows.clock import NOT_BEFORE
 from adapters.rows.columns import COLUMNS, Subject, plain
@@ -18,7 +18,7 @@ from adapters.rows.names import Names
 from adapters.rows.tasks import cancellation_of, is_cancelling, task_of
 from models.demand import Task
 from models.events import Event
-from models.site import Site
+from models.port.site import Site
 from models.times import Instant
 
 _OPTIONAL = ("due", "announced", "priority", "train", "status", "start", "end")

@@ -7,7 +7,7 @@ from adapters.rows.clock import DEADLINE, NOT_BEFORE
 from adapters.rows.cursor import Cursor
 from adapters.rows.names import Names
 from models.demand import Task, teu_of
-from models.times import DAWN, HOUR, Instant
+from models.times import EPOCH, HOUR, Instant
 
 
 def is_cancelling(row: Cursor) -> bool:
@@ -17,7 +17,7 @@ def is_cancelling(row: Cursor) -> bool:
 def cancellation_of(row: Cursor, announced: Instant) -> Task | None:
     """Its other cells are not looked at: a mistake in one must not keep a withdrawn box on its way."""
     task = row.read("task", cells.read_id)
-    return Task(task, "", "", 0, 20, DAWN, DAWN, announced, cancelled=True) if task else None
+    return Task(task, "", "", 0, 20, EPOCH, EPOCH, announced, cancelled=True) if task else None
 
 
 def task_of(row: Cursor, names: Names, announced: Instant) -> Task | None:

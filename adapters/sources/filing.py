@@ -8,9 +8,9 @@ from dataclasses import astuple, fields
 from pathlib import Path, PurePath
 from secrets import token_hex
 
-from adapters.atomic_write import sync_folder, write_atomically
+from adapters.io.atomic_write import sync_folder, write_atomically
+from adapters.io.safe_csv import csv_bytes
 from adapters.problems import Problem, has_error
-from adapters.safe_csv import csv_bytes
 
 _REASONS = ".problems.csv"
 

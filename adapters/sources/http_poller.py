@@ -9,11 +9,11 @@ import httpx
 from pydantic import BaseModel, Field, ValidationError
 
 from adapters import limits
-from adapters.atomic_write import write_atomically
 from adapters.http_client import WebAddress, client_for, reaching
+from adapters.io.atomic_write import write_atomically
+from adapters.io.secret import SecretName, read_secret
 from adapters.problems import Problem
 from adapters.protocols import AdapterOptions, Delivery, Unreachable
-from adapters.secret import SecretName, read_secret
 from adapters.sources.filing import file_away
 
 _LONGEST_WAIT_SECONDS = 900

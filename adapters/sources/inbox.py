@@ -11,7 +11,7 @@ from tempfile import mkdtemp
 from pydantic import Field
 
 from adapters import limits
-from adapters.files import cannot_read, storable
+from adapters.io.files import cannot_read, storable
 from adapters.problems import Problem
 from adapters.protocols import AdapterOptions, Delivery
 from adapters.sources.filing import file_away

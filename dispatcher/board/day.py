@@ -5,17 +5,17 @@ from typing import Any
 from dispatcher.board.departures import departures_of, slots_of
 from dispatcher.board.pulse import Day
 from dispatcher.board.stock import stock_of
-from dispatcher.explaining.circumstances import Circumstances
 from dispatcher.store import Store
-from models.ledger import Ledger
+from dispatcher.views.explain.context import PlanContext
+from models.history.ledger import Ledger
 from models.moves import Move, in_order
-from models.state import Stage, State
+from models.state.state import Stage, State
 from models.times import Instant, seconds_up
 
 
 def plan_of(store: Store, ledger: Ledger, now: Instant, day: Day) -> dict[str, Any]:
     """A move is a row, because a large port has tens of thousands a day. Its columns are in `scripts/plan.js`."""
-    around = Circumstances(store, ledger, now, (day.start, day.end))
+    around = PlanContext(store, ledger, now, (day.start, day.end))
     state = around.past
     slots = slots_of(state, day)
     first = min([day.start - _longest_move(state), *(slot.opens for slot in slots)])

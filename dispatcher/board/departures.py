@@ -7,9 +7,9 @@ from typing import Any
 from dispatcher.board.levels import levels_of
 from dispatcher.board.pulse import Day
 from models.moves import Move
-from models.state import State
-from models.times import DAWN, NEVER, seconds_up
-from models.timetable import Departure, departure_named, departures_between
+from models.port.timetable import Departure, departure_named, departures_between
+from models.state.state import State
+from models.times import EPOCH, NEVER, seconds_up
 
 Weigh = Callable[[Move], int]
 """Gives the TEU of a move's boxes."""
@@ -49,5 +49,5 @@ def _departure(state: State, slot: Departure, moves: list[Move], teu: Weigh) -> 
         "minimum": slot.minimum,
         "plan": ("committed" if leaving.id else "draft") if leaving else "cancelled" if is_cancelled else "none",
         "teu": teu(leaving) if leaving else 0,
-        "aboard": levels_of(lifts, DAWN, NEVER),
+        "aboard": levels_of(lifts, EPOCH, NEVER),
     }

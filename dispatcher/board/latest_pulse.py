@@ -6,7 +6,7 @@ from uuid import uuid4
 
 from dispatcher.board.pulse import pulse_of
 from dispatcher.board.source import BoardSource
-from models.ledger import Ledger
+from models.history.ledger import Ledger
 from models.times import MINUTE
 
 

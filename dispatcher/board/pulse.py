@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
-from dispatcher.status import status_of
 from dispatcher.store import Store
-from models.ledger import Ledger
-from models.site import Links, Site
+from dispatcher.views.status import status_of
+from models.history.ledger import Ledger
+from models.port.site import Links, Site
 from models.times import Instant, instant, local
 
 

@@ -4,8 +4,8 @@ from pathlib import PurePath
 from typing import Any
 
 from dispatcher.store import Store
-from dispatcher.summary import step_record
-from models.site import Site
+from dispatcher.views.summary import step_record
+from models.port.site import Site
 
 _MOST_FILES = 100
 _MOST_PROBLEMS = 200

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from pydantic_core import to_json
 
-from adapters.atomic_write import write_atomically
+from adapters.io.atomic_write import write_atomically
 from dispatcher.board.day import plan_of
 from dispatcher.board.page import report_page
 from dispatcher.board.pulse import days_of, pulse_of
 from dispatcher.board.records import feeds_of, solves_of
 from dispatcher.board.task_list import every_task
-from dispatcher.explaining import explain_all
-from dispatcher.folder_clock import present_of
 from dispatcher.store import Store
+from dispatcher.store.clock import present_of
+from dispatcher.views.explain import explain_all
 
 _TASKS_A_BUNDLE = 100
 

@@ -13,7 +13,7 @@ from dispatcher.board.pulse import days_of
 from dispatcher.board.records import feeds_of, solves_of
 from dispatcher.board.source import BoardSource
 from dispatcher.board.task_list import tasks_matching
-from dispatcher.explaining import explain
+from dispatcher.views.explain import explain
 
 _MOST_BATCHES = 200
 _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript"}

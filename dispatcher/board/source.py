@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from dispatcher.store import Store
-from models.ledger import Ledger
+from models.history.ledger import Ledger
 from models.times import Instant
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from dispatcher.board.levels import Change, Levels, levels_of
 from dispatcher.board.pulse import Day
 from models.moves import Move
-from models.state import Box, Stage, State
-from models.times import DAWN, NEVER, Instant
+from models.state.state import Box, Stage, State
+from models.times import EPOCH, NEVER, Instant
 
 
 class _Stay(NamedTuple):
@@ -42,7 +42,7 @@ def _stays_ended_by(moves: Iterable[Move], state: State) -> Iterator[_Stay]:
             continue
         for box in filter(None, map(state.boxes.get, move.boxes)):
             if move.action == "load" and not move.resource.endswith("/stack"):
-                yield _Stay(Stage.YARD, move.source, box, in_yard_since.get(box.id, DAWN), move.start)
+                yield _Stay(Stage.YARD, move.source, box, in_yard_since.get(box.id, EPOCH), move.start)
             elif move.action != "unload":
                 yield _Stay(Stage.QUAY, move.source, box, state.task_of(box).release, move.start)
             if move.action != "load":

@@ -7,8 +7,8 @@ from typing import Any
 from dispatcher.store import Store
 from dispatcher.store.encoding import decode
 from models.demand import Task
-from models.ledger import Dormant, Ledger
-from models.state import Box, Stage
+from models.history.ledger import ArchivedTask, Ledger
+from models.state.state import Box, Stage
 from models.times import Instant
 
 _MOST_FINISHED = 500
@@ -17,16 +17,18 @@ _MOST_FINISHED = 500
 def tasks_matching(store: Store, ledger: Ledger, now: Instant, text: str) -> list[dict[str, Any]]:
     """The tasks whose id holds `text`, letter case aside. Of the finished ones, only the latest."""
     query = "SELECT body FROM dormant WHERE instr(lower(task), lower(?)) ORDER BY since DESC LIMIT ?"
-    finished = [decode(Dormant, body) for (body,) in store.database.rows(query, text, _MOST_FINISHED)]
+    finished = [decode(ArchivedTask, body) for (body,) in store.database.rows(query, text, _MOST_FINISHED)]
     lines = _lines(ledger, [*store.dormant([text]), *finished], now)
     return [line for line in lines if text.lower() in line["id"].lower()]
 
 
 def every_task(store: Store, ledger: Ledger, now: Instant) -> list[dict[str, Any]]:
-    return _lines(ledger, [decode(Dormant, body) for (body,) in store.database.rows("SELECT body FROM dormant")], now)
+    return _lines(
+        ledger, [decode(ArchivedTask, body) for (body,) in store.database.rows("SELECT body FROM dormant")], now
+    )
 
 
-def _lines(ledger: Ledger, finished: Iterable[Dormant], now: Instant) -> list[dict[str, Any]]:
+def _lines(ledger: Ledger, finished: Iterable[ArchivedTask], now: Instant) -> list[dict[str, Any]]:
     _, planned = ledger.drafted
     found = {visit.task.id: (visit.task, boxes) for visit, boxes in finished}
     for name, visit in planned.visits.items():

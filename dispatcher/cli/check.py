@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from adapters.reading import Reading
     from models.demand import Task
     from models.events import Event
-    from models.site import Site
+    from models.port.site import Site
 
 
 @contextmanager
@@ -38,9 +38,9 @@ def check(
 ) -> None:
     """Read a site and its demand or event files, and list every problem."""
     from adapters.intake import read_path
-    from adapters.registry import adapter_problems
+    from adapters.plugins.registry import adapter_problems
     from adapters.revisions import box_id_clashes, standing_tasks
-    from adapters.site_file import read_site
+    from adapters.site.file import read_site
     from models.events import Event
 
     try:
@@ -67,9 +67,9 @@ def check(
 
 def _records(site: "Site", tasks: "list[Task]", events: "list[Event]", now: int) -> dict[str, object]:
     """In the clean columns, so that the output can be read back. An `announced` that no row gave stays empty."""
-    from models.times import DAWN, NEVER
+    from models.times import EPOCH, NEVER
 
-    iso = cache(lambda at: None if at in (DAWN, NEVER) else site.iso(at))
+    iso = cache(lambda at: None if at in (EPOCH, NEVER) else site.iso(at))
     return {
         "tasks": [
             {

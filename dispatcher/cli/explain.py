@@ -10,7 +10,7 @@ from dispatcher.cli.short_time import short_time
 from dispatcher.cli.terminal import print_json, printable
 
 if TYPE_CHECKING:
-    from dispatcher.explaining.answers import BoxExplanation, Explanation
+    from dispatcher.views.explain.answers import BoxExplanation, Explanation
 
 _PLACES = {"quay": "on the quay of", "yard": "in the yard of", "aboard": "aboard", "gone": "left on"}
 
@@ -19,9 +19,9 @@ def explain(
     task: Annotated[str, typer.Argument(metavar="TASK", help="A task's id.")], folder: Folder, as_json: AsJson = False
 ) -> None:
     """Show where each box of a task is, its planned way and its train; or why it will not go."""
-    from dispatcher import explaining
-    from dispatcher.folder_clock import present_of
     from dispatcher.store import Store
+    from dispatcher.store.clock import present_of
+    from dispatcher.views import explain as explaining
 
     task = task.encode(errors="replace").decode()
     with Store(folder) as store:

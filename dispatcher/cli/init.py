@@ -10,7 +10,7 @@ import typer
 from adapters.problems import refusal
 from dispatcher.cli.terminal import printable
 from dispatcher.examples import EXAMPLES
-from models.site import Site
+from models.port.site import Site
 from models.times import HOUR, local
 
 _TASKS = (
@@ -26,7 +26,7 @@ _TASKS = (
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made if it does not exist.")]) -> None:
     """Write a commented site.toml, and a demand.csv dated today, ready for `run`."""
-    from adapters.site_file import parse_site
+    from adapters.site.file import parse_site
 
     site_text = (EXAMPLES / "starter.toml").read_bytes()
     files = {"site.toml": site_text, "demand.csv": _demand(parse_site(site_text, "site.toml")).encode()}

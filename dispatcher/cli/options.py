@@ -1,15 +1,13 @@
 """Options that several commands share."""
 
-from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from pydantic import ValidationError
 
-from adapters.problems import InputRefused, Problem, refusal
-from models.site import Site, SolverName
-from models.times import Instant, instant
+from adapters.problems import InputRefused, Problem
+from models.port.site import Site, SolverName
 
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
 Folder = Annotated[Path, typer.Option("--dir", metavar="DIR", help="The folder of a service or a simulation.")]
@@ -20,19 +18,6 @@ EventFiles = Annotated[list[Path] | None, typer.Option("--events", metavar="FILE
 SaveModels = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Save each step's models here as MPS, with the solver's logs.")
 ]
-
-
-def instant_from(text: str | None, option: str, site: Site) -> Instant | None:
-    """ISO 8601; site time unless it has an offset."""
-    if text is None:
-        return None
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        moment = None
-    if moment is None or not 1971 <= moment.year <= 2999:
-        raise refusal(option, f'"{text}" is not a time such as 2027-03-01T04:00')
-    return instant(moment, site.zone)
 
 
 def overriding(site: Site, **planning: object) -> Site:

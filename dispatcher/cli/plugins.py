@@ -9,12 +9,12 @@ from adapters.problems import Problem
 from dispatcher.cli.terminal import print_json, print_problems, print_table
 
 if TYPE_CHECKING:
-    from adapters.plugins import Role
+    from adapters.plugins.entry_points import Role
 
 
 def plugins(as_json: Annotated[bool, typer.Option("--json", help="Print the list as JSON.")] = False) -> None:
     """List the installed readers, sources and publishers. Exit 1 if one does not load."""
-    from adapters.plugins import ROLES, installed
+    from adapters.plugins.entry_points import ROLES, installed
 
     found = [_describe(role, point) for role in ROLES for point in installed(role)]
     if as_json:
@@ -29,7 +29,7 @@ def plugins(as_json: Annotated[bool, typer.Option("--json", help="Print the list
 
 
 def _describe(role: "Role", point: EntryPoint) -> dict[str, Any]:
-    from adapters.plugins import PluginError, load, package_of
+    from adapters.plugins.entry_points import PluginError, load, package_of
 
     plugin = {"role": role, "kind": point.name, "package": package_of(point)}
     try:

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from adapters.io.instants import instant_from
 from adapters.problems import refusal
-from dispatcher.cli.options import SaveModels, SiteFile, Solver, TimeLimit, instant_from, overriding
+from dispatcher.cli.options import SaveModels, SiteFile, Solver, TimeLimit, overriding
 from dispatcher.service.signals import Signals
-from models.site import Site
+from models.port.site import Site
 from models.times import Instant
 
 

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from adapters.io.instants import instant_from
 from adapters.problems import refusal
-from dispatcher.cli.options import AsJson, EventFiles, SaveModels, SiteFile, Solver, TimeLimit, instant_from, overriding
+from dispatcher.cli.options import AsJson, EventFiles, SaveModels, SiteFile, Solver, TimeLimit, overriding
 from dispatcher.cli.progress import progress_bar
 from dispatcher.cli.terminal import print_json, print_problems, print_table, printable
-from models.site import Method, Site
-from models.times import DAWN, Instant
+from models.port.site import Method, Site
+from models.times import EPOCH, Instant
 
 if TYPE_CHECKING:
     from adapters.reading import Reading
@@ -36,12 +37,12 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Take the service's steps on a virtual clock, and write the moves, a summary and a report."""
-    from adapters.site_file import read_site
+    from adapters.site.file import read_site
     from dispatcher.board.report import write_report
+    from dispatcher.engine.planner import Planner
     from dispatcher.logs import set_up_logs
-    from dispatcher.planner import Planner
-    from dispatcher.simulation import require_sound, span_of
-    from dispatcher.simulation import simulate as take_steps
+    from dispatcher.offline.simulate import require_sound, span_of
+    from dispatcher.offline.simulate import simulate as take_steps
 
     site = overriding(
         read_site(site_file),
@@ -52,7 +53,7 @@ def simulate(
         time_limit_seconds=time_limit,
     )
     first, last = instant_from(start, "--start", site), instant_from(end, "--end", site)
-    readings = read_inputs(site, demand, events or [], first or DAWN)
+    readings = read_inputs(site, demand, events or [], first or EPOCH)
     require_sound(readings)
     span = span_of(site, readings)
     if first is None:

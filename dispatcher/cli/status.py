@@ -7,16 +7,16 @@ from dispatcher.cli.short_time import short_time
 from dispatcher.cli.terminal import print_json, print_table, printable
 
 if TYPE_CHECKING:
-    from dispatcher.status import Status
+    from dispatcher.views.status import Status
 
 _MOST_SHOWN = 20
 
 
 def status(folder: Folder, as_json: AsJson = False) -> None:
     """Show the totals, the last step and the boxes at risk of a service or a simulation, running or not."""
-    from dispatcher.folder_clock import present_of
-    from dispatcher.status import status_of
     from dispatcher.store import Store
+    from dispatcher.store.clock import present_of
+    from dispatcher.views.status import status_of
 
     with Store(folder) as store:
         found = status_of(store, store.ledger(), present_of(store))

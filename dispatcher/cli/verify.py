@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
+from adapters.io.instants import instant_from
 from adapters.problems import refusal
-from dispatcher.cli.options import AsJson, EventFiles, instant_from
+from dispatcher.cli.options import AsJson, EventFiles
 from dispatcher.cli.terminal import print_json, print_problems, printable
-from models.times import DAWN
+from models.times import EPOCH
 
 _MOST_SHOWN = 50
 
@@ -24,7 +25,7 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Check anyone's moves against the rules, or replay a folder's stored history."""
-    from dispatcher.verification import verify_folder
+    from dispatcher.offline.verify import verify_folder
 
     if folder and not (files or events or until):
         verdict = verify_folder(folder)
@@ -44,14 +45,14 @@ def _verify_files(
     site_file: Path, demand: Path, move_files: list[Path], events: list[Path], until: str | None
 ) -> dict[str, Any]:
     from adapters.move_files import read_moves
-    from adapters.site_file import read_site
+    from adapters.site.file import read_site
     from dispatcher.cli.simulate import read_inputs
-    from dispatcher.simulation import require_sound
-    from dispatcher.verification import verify_moves
+    from dispatcher.offline.simulate import require_sound
+    from dispatcher.offline.verify import verify_moves
 
     site = read_site(site_file)
     moves = read_moves(move_files, site)
-    readings = read_inputs(site, [demand], events, min((move.step for move in moves), default=DAWN))
+    readings = read_inputs(site, [demand], events, min((move.step for move in moves), default=EPOCH))
     require_sound(readings)
     print_problems(problem for reading in readings for problem in reading.problems)
     return verify_moves(site, readings, moves, instant_from(until, "--until", site))

@@ -11,7 +11,7 @@ from dispatcher.cli.short_time import short_time
 from dispatcher.cli.terminal import print_json, print_problems, print_table, printable
 
 if TYPE_CHECKING:
-    from dispatcher.comparison import Comparison, Run
+    from dispatcher.views.comparison import Comparison, Run
 
 _MOST_SHOWN = 20
 _FIGURES = {
@@ -33,11 +33,11 @@ def what_if(
     as_json: AsJson = False,
 ) -> None:
     """Plan from a folder's present state with and without a change, and show the difference. Commits nothing."""
-    from adapters.site_file import read_site
+    from adapters.site.file import read_site
     from dispatcher.cli.simulate import read_inputs
-    from dispatcher.planner import Planner
+    from dispatcher.engine.planner import Planner
+    from dispatcher.offline.what_if import WhatIf
     from dispatcher.store import Store
-    from dispatcher.what_if import WhatIf
 
     if not (files or events or site_file):
         raise refusal("what-if", "name a file of demand or events, or a changed site with --site")

@@ -4,23 +4,23 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from adapters.registry import open_publishers, open_sources
-from dispatcher.engine import Engine
+from adapters.plugins.registry import open_publishers, open_sources
+from dispatcher.engine.engine import Engine
 from dispatcher.service.attempts import Attempts
 from dispatcher.service.clock import Clock
+from dispatcher.service.intake import Intake
 from dispatcher.service.metrics.counters import Counters
 from dispatcher.service.publisher_worker import PublisherWorker
 from dispatcher.service.pulse import Pulse
-from dispatcher.service.reception import Reception
 from dispatcher.service.source_worker import SourceWorker
 from dispatcher.service.worker import Worker
-from models.site import Site
+from models.port.site import Site
 
 _JOIN_SECONDS = 1
 
 
 class Connections:
-    def __init__(self, engine: Engine, clock: Clock, pulse: Pulse, counters: Counters, reception: Reception) -> None:
+    def __init__(self, engine: Engine, clock: Clock, pulse: Pulse, counters: Counters, reception: Intake) -> None:
         self.sources: dict[str, SourceWorker] = {}
         self.publishers: dict[str, PublisherWorker] = {}
         self._engine, self._clock, self._pulse = engine, clock, pulse

@@ -9,22 +9,22 @@ from pathlib import Path
 import structlog
 
 from adapters.problems import refusal
-from dispatcher.engine import Engine
-from dispatcher.planner import Planner
+from dispatcher.engine.engine import Engine
+from dispatcher.engine.planner import Planner
 from dispatcher.service.clock import Clock, RehearsalClock, WallClock
 from dispatcher.service.folder import locked, require_own_history
 from dispatcher.service.loop import Loop
-from dispatcher.service.running import Running
+from dispatcher.service.search_monitor import SearchMonitor
 from dispatcher.service.signals import Signals
 from dispatcher.service.site_source import SiteSource
-from dispatcher.service.solving import Solving
+from dispatcher.service.state import ServiceState
 from dispatcher.service.steps import Steps
 from dispatcher.service.trigger import Trigger
 from dispatcher.store import Store
 from dispatcher.web.access import Access
 from dispatcher.web.app import web_app
 from dispatcher.web.server import listening, serving
-from models.site import Site
+from models.port.site import Site
 from models.times import NEVER, Instant
 
 log = structlog.get_logger()
@@ -54,7 +54,7 @@ def serve(settings: Settings, signals: Signals) -> None:
         running, until = _resume(store, settings, signals)
         stack.callback(running.connections.close)
         settings.site.load(running)
-        solving = Solving(running, signals, settings.save_models_in)
+        solving = SearchMonitor(running, signals, settings.save_models_in)
         running.engine.planner = solving.planner
         trigger = stack.enter_context(Trigger(running.clock, signals.wake))
         url = stack.enter_context(serving(web_app(running, access), listener))
@@ -63,7 +63,7 @@ def serve(settings: Settings, signals: Signals) -> None:
     log.info("service stopped")
 
 
-def _resume(store: Store, settings: Settings, signals: Signals) -> tuple[Running, Instant]:
+def _resume(store: Store, settings: Settings, signals: Signals) -> tuple[ServiceState, Instant]:
     try:
         site = settings.site.at_start(store)
         start, until = settings.times(site)
@@ -81,4 +81,4 @@ def _resume(store: Store, settings: Settings, signals: Signals) -> tuple[Running
             store.set("clock", clock.now())
             if last is None:
                 store.set("anchor", start)
-    return Running(engine, clock, signals.wake), NEVER if until is None else until
+    return ServiceState(engine, clock, signals.wake), NEVER if until is None else until

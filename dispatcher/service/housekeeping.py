@@ -6,7 +6,7 @@ from pathlib import Path
 
 import structlog
 
-from dispatcher.service.running import Running
+from dispatcher.service.state import ServiceState
 from dispatcher.store.retention import forget_before
 from models.times import DAY
 
@@ -15,7 +15,7 @@ _SHELVES = ("archive/*", "rejected/*", "outbox/*.jsonl")
 log = structlog.get_logger()
 
 
-def forget_the_old(running: Running, keep_days: int) -> None:
+def forget_the_old(running: ServiceState, keep_days: int) -> None:
     unsent_after = min(worker.cursor for worker in running.connections.publishers.values())
     since = forget_before(running.store, running.ledger, running.now() - keep_days * DAY, unsent_after)
     if since is not None:

@@ -6,9 +6,9 @@ import structlog
 
 from dispatcher.service import systemd
 from dispatcher.service.housekeeping import forget_the_old
-from dispatcher.service.running import Running
 from dispatcher.service.signals import Signals
 from dispatcher.service.site_source import SiteSource
+from dispatcher.service.state import ServiceState
 from dispatcher.service.steps import Steps
 from models.times import Instant
 
@@ -19,7 +19,7 @@ log = structlog.get_logger()
 
 
 class Loop:
-    def __init__(self, running: Running, steps: Steps, signals: Signals, site: SiteSource, keep_days: int) -> None:
+    def __init__(self, running: ServiceState, steps: Steps, signals: Signals, site: SiteSource, keep_days: int) -> None:
         self._running, self._steps, self._signals = running, steps, signals
         self._site, self._keep_days = site, keep_days
         self._is_ready = self._must_reload_again = False

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dispatcher.engine import Period
-from models.site import Planning
+from dispatcher.engine.engine import Period
+from models.port.site import Planning
 from models.times import Instant
 
 _QUICK_SECONDS = 10

@@ -6,8 +6,8 @@ import structlog
 from prometheus_client import Counter
 
 from adapters.protocols import Batch, Publisher
-from dispatcher.engine import Engine
-from dispatcher.publishing import batch_of
+from dispatcher.engine.engine import Engine
+from dispatcher.engine.publishing import batch_of
 from dispatcher.service.attempts import Attempts
 from dispatcher.service.clock import Clock
 from dispatcher.service.worker import Worker

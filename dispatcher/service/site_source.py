@@ -7,10 +7,10 @@ from typing import NamedTuple
 import structlog
 
 from adapters.problems import InputRefused
-from adapters.site_file import read_site
-from dispatcher.service.running import Running
+from adapters.site.file import read_site
+from dispatcher.service.state import ServiceState
 from dispatcher.store import Store
-from models.site import Site
+from models.port.site import Site
 
 log = structlog.get_logger()
 
@@ -28,7 +28,7 @@ class SiteSource(NamedTuple):
             return self.read()
         return self.amended(store.ledger().site)
 
-    def load(self, running: Running) -> None:
+    def load(self, running: ServiceState) -> None:
         """Put the file in force. If it is refused, say why and keep the site that is."""
         try:
             self._enforce(self.read(), running)
@@ -43,6 +43,6 @@ class SiteSource(NamedTuple):
             running.site_refusal = None
             log.info("site loaded", file=str(self.file), site=running.ledger.site.name)
 
-    def _enforce(self, site: Site, running: Running) -> None:
+    def _enforce(self, site: Site, running: ServiceState) -> None:
         with running.connections.changing_to(site, str(self.file)):
             running.engine.change_site(site, running.now(), str(self.file))

@@ -8,14 +8,14 @@ from adapters.protocols import Delivery, Source
 from adapters.sources.http_poller import HttpPoller
 from adapters.sources.inbox import Inbox
 from dispatcher.service.attempts import Attempts
-from dispatcher.service.reception import Reception
+from dispatcher.service.intake import Intake
 from dispatcher.service.worker import Worker
 from dispatcher.store import Store
 from dispatcher.store.feeds import FileRecord
 
 
 class SourceWorker(Worker):
-    def __init__(self, name: str, source: Source, attempts: Attempts, store: Store, reception: Reception) -> None:
+    def __init__(self, name: str, source: Source, attempts: Attempts, store: Store, reception: Intake) -> None:
         super().__init__(source, attempts)
         self._name, self._source, self._store, self._reception = name, source, store, reception
         self._unsettled = f"unsettled {name}"

@@ -6,8 +6,8 @@ from contextlib import nullcontext, suppress
 import structlog
 
 from dispatcher.service.periods import RealPace, RehearsalPace, Step
-from dispatcher.service.running import Running
-from dispatcher.service.solving import Abandoned, Solving
+from dispatcher.service.search_monitor import Abandoned, SearchMonitor
+from dispatcher.service.state import ServiceState
 from dispatcher.service.trigger import Trigger
 from dispatcher.store.batches import BatchRecord
 from models.times import NEVER, Instant
@@ -20,7 +20,7 @@ log = structlog.get_logger()
 
 
 class Steps:
-    def __init__(self, running: Running, solving: Solving, trigger: Trigger) -> None:
+    def __init__(self, running: ServiceState, solving: SearchMonitor, trigger: Trigger) -> None:
         self._running, self._solving, self._trigger = running, solving, trigger
         self._engine, self._clock = running.engine, running.clock
 
@@ -74,13 +74,13 @@ class Steps:
         self._take_in()
         pace, now = self._pace(), self._news_time()
         with self._solving.watched():
-            for batch in self._engine.attend(now, pace.soonest_start(now), pace.quick_seconds):
+            for batch in self._engine.react(now, pace.soonest_start(now), pace.quick_seconds):
                 self._announce(batch)
         self._running.attending.succeeded()
 
     def _take_in(self) -> None:
         self._running.reception.has_urgent_news.clear()
-        if revocations := self._engine.take_in(self._news_time()):
+        if revocations := self._engine.apply_new_rows(self._news_time()):
             self._announce(revocations)
 
     def _take_step(self) -> None:

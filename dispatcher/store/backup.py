@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from adapters.atomic_write import sync_folder
+from adapters.io.atomic_write import sync_folder
 from adapters.problems import refusal
 from dispatcher.store.store import Store
 

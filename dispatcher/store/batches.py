@@ -9,7 +9,7 @@ from dispatcher.store.database import Database
 from dispatcher.store.encoding import MOVE_COLUMNS, decode, encode, move_from_row, move_row
 from models.moves import Move
 from models.planning.plan import Quality
-from models.times import DAWN, NEVER, Instant, local
+from models.times import EPOCH, NEVER, Instant, local
 
 BatchKind = Literal["step", "revocation", "replan"]
 
@@ -91,11 +91,11 @@ class Batches:
     def moves_of(self, batch: BatchRecord) -> list[Move]:
         return self.moves_where("batch = ? ORDER BY number", batch.sequence)
 
-    def standing(self, since: Instant = DAWN, before: Instant = NEVER) -> list[Move]:
+    def standing(self, since: Instant = EPOCH, before: Instant = NEVER) -> list[Move]:
         clause = "is_standing AND starts >= ? AND starts < ? ORDER BY starts, ends, number"
         return self.moves_where(clause, since, before)
 
-    def published(self, since: Instant = DAWN) -> list[Move]:
+    def published(self, since: Instant = EPOCH) -> list[Move]:
         """Revoked moves and their revocations too."""
         return self.moves_where("starts >= ? ORDER BY number", since)
 

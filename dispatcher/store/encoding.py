@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, TypeVar, cast
 from pydantic import TypeAdapter
 
 from models.demand import Task
-from models.disruptions import Span
 from models.events import Event
+from models.history.facts import News
 from models.moves import Move
-from models.news import News
-from models.site import Site
-from models.state import Box, State, Totals, Train, VehicleState, Visit
+from models.port.site import Site
+from models.state.disruptions import Span
+from models.state.state import Box, State, Totals, Train, VehicleState, Visit
 
 T = TypeVar("T")
 

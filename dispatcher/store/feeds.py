@@ -7,8 +7,8 @@ from adapters.problems import Problem
 from adapters.reading import Reading
 from dispatcher.store.database import Database
 from dispatcher.store.encoding import decode_news, encode, kind_of
-from models.news import Fact, News
-from models.site import Site
+from models.history.facts import Fact, News
+from models.port.site import Site
 from models.times import NEVER, Instant
 
 

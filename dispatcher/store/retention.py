@@ -3,8 +3,8 @@
 import json
 
 from dispatcher.store.store import Store
-from models.ledger import Ledger, woken
-from models.state import State
+from models.history.ledger import Ledger, woken
+from models.state.state import State
 from models.times import DAY, Instant
 
 _MOST_AT_ONCE = 7 * DAY

@@ -11,11 +11,11 @@ from dispatcher.store.database import Database
 from dispatcher.store.encoding import decode, decode_state, encode, encode_state, move_from_json
 from dispatcher.store.feeds import Feeds
 from models.demand import Task
-from models.ledger import Dormant, Ledger, woken
+from models.history.ledger import ArchivedTask, Ledger, woken
 from models.moves import Move
-from models.site import Site
-from models.state import State
-from models.times import DAWN, Instant
+from models.port.site import Site
+from models.state.state import State
+from models.times import EPOCH, Instant
 
 SnapshotName = Literal["base", "origin"]
 """`base` is where the ledger's replay begins, and `origin` where the stored history does."""
@@ -46,8 +46,8 @@ class Store:
 
     def begin(self, site: Site) -> None:
         with self.database.transaction():
-            self.save_snapshot("origin", DAWN, State(site))
-            self.save_snapshot("base", DAWN, State(site))
+            self.save_snapshot("origin", EPOCH, State(site))
+            self.save_snapshot("base", EPOCH, State(site))
 
     def snapshot(self, name: SnapshotName) -> tuple[Instant, State]:
         rows = self.database.rows("SELECT since, body FROM snapshots WHERE name = ?", name)
@@ -69,12 +69,12 @@ class Store:
     def save_draft(self, draft: Sequence[Move]) -> None:
         self.set("draft", draft)
 
-    def save_settled(self, ledger: Ledger, dormant: Sequence[Dormant]) -> None:
+    def save_settled(self, ledger: Ledger, dormant: Sequence[ArchivedTask]) -> None:
         rows = [(task.visit.task.id, ledger.since, encode(task)) for task in dormant]
         with self.database.transaction():
             self.save_snapshot("base", ledger.since, ledger.base)
             self.database.run_many("INSERT OR REPLACE INTO dormant VALUES (?, ?, ?)", rows)
 
-    def dormant(self, tasks: Iterable[str]) -> list[Dormant]:
+    def dormant(self, tasks: Iterable[str]) -> list[ArchivedTask]:
         query = "SELECT body FROM dormant WHERE task IN (SELECT value FROM json_each(?))"
-        return [decode(Dormant, body) for (body,) in self.database.rows(query, json.dumps(list(tasks)))]
+        return [decode(ArchivedTask, body) for (body,) in self.database.rows(query, json.dumps(list(tasks)))]

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from adapters.problems import nearest, quoted
 from dispatcher.study.recipe import DailyTeu
-from models.site import Count, Name, PositiveMinutes, Site, SlotEntry, Table, Teu, Vehicle
+from models.port.site import Count, Name, PositiveMinutes, Site, SlotEntry, Table, Teu, Vehicle
 
 
 class Change(Table):

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
-from adapters.atomic_write import write_atomically
+from adapters.io.atomic_write import write_atomically
 from dispatcher.study.figures import Figures
 from dispatcher.study.folder import claim_folder
 from dispatcher.study.jobs import RESULT, Job, Proof, Proven

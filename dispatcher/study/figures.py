@@ -7,7 +7,7 @@ from typing import Any
 
 from models.demand import Task, box_id, teu_of
 from models.moves import Move, standing
-from models.site import Site, Table
+from models.port.site import Site, Table
 from models.times import HOUR, Instant
 
 

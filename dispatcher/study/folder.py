@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from adapters.atomic_write import write_atomically
+from adapters.io.atomic_write import write_atomically
+from adapters.io.safe_csv import csv_bytes
 from adapters.problems import refusal
-from adapters.safe_csv import csv_bytes
 from dispatcher.study.jobs import BOUNDS
 from dispatcher.study.tables import Tables
 

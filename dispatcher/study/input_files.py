@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from adapters.safe_csv import csv_bytes
+from adapters.io.safe_csv import csv_bytes
 from models.demand import Task
-from models.site import Site
-from models.times import DAWN
+from models.port.site import Site
+from models.times import EPOCH
 
 _COLUMNS = ("task", "origin", "destination", "boxes", "size", "release", "due", "announced", "priority", "train")
 
@@ -17,7 +17,7 @@ def demand_csv(tasks: Sequence[Task], site: Site) -> bytes:
     rows = (
         (
             *(task.id, task.origin, task.destination, task.boxes, task.size),
-            *(None if at == DAWN else site.iso(at) for at in (task.release, task.due, task.announced)),
+            *(None if at == EPOCH else site.iso(at) for at in (task.release, task.due, task.announced)),
             *(task.priority, task.train),
         )
         for task in tasks

@@ -10,18 +10,18 @@ from typing import Self
 
 from adapters.move_files import read_moves
 from adapters.reading import Entry, Reading
-from dispatcher.simulation import simulate
+from dispatcher.offline.simulate import simulate
+from dispatcher.offline.verify import verify_moves
 from dispatcher.study.figures import figures_of
 from dispatcher.study.input_files import demand_csv, site_toml
-from dispatcher.verification import verify_moves
 from models.demand import Task
-from models.news import Fact, learn
+from models.history.facts import Fact, apply_fact
 from models.planning.bound import Bound
 from models.planning.window import Window
-from models.site import Planning, Site, Table
+from models.port.site import Planning, Site, Table
 from models.solvers.session import Solvers, SolverSettings
-from models.state import State
-from models.times import DAWN, Instant
+from models.state.state import State
+from models.times import EPOCH, Instant
 
 RESULT = "result.json"
 BOUNDS = "bounds"
@@ -77,7 +77,7 @@ class Proof(_Inputs):
         """It knows all demand at the start and weighs each TEU alike. Runs that differ only in horizon share it."""
         solving = simulation.site.planning.model_dump(include={"solver", "gurobi", "time_limit_seconds"})
         site = simulation.site.model_copy(update={"planning": Planning(**solving)})
-        tasks = tuple(replace(task, announced=DAWN, priority=1) for task in simulation.tasks)
+        tasks = tuple(replace(task, announced=EPOCH, priority=1) for task in simulation.tasks)
         return cls(site, tasks, simulation.start, simulation.end)
 
     @property
@@ -87,7 +87,7 @@ class Proof(_Inputs):
     def perform(self, out: Path) -> None:
         state, planning = State(self.site), self.site.planning
         for task in self.tasks:
-            learn(state, Fact(DAWN, task))
+            apply_fact(state, Fact(EPOCH, task))
         with Solvers(SolverSettings(planning.solver, planning.gurobi, strict=True)) as solvers:
             bound = Bound(Window(state, self.start, self.end, self.end), solvers, planning.time_limit_seconds)
             bound.start()

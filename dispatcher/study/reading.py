@@ -8,24 +8,24 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from adapters.files import read_within_limit
 from adapters.intake import read_path
+from adapters.io.files import read_within_limit
+from adapters.io.text import decode
+from adapters.io.toml_lines import KeyPath, TomlLines
+from adapters.io.validation import faults, key_name
 from adapters.problems import InputRefused, Problem, refusal
 from adapters.reading import Entry, Reading
 from adapters.revisions import standing_tasks
-from adapters.site_file import read_site
-from adapters.text import decode
-from adapters.toml_lines import KeyPath, TomlLines
-from adapters.validation import faults, key_name
-from dispatcher.simulation import require_sound, span_of
+from adapters.site.file import read_site
+from dispatcher.offline.simulate import require_sound, span_of
 from dispatcher.study.changes import changed, together
 from dispatcher.study.jobs import Simulation
 from dispatcher.study.recipe import draw_demand
 from dispatcher.study.runs import Run, Study
 from dispatcher.study.study_file import Factor, StudyFile
 from models.demand import Task
-from models.site import Site
-from models.times import DAWN
+from models.port.site import Site
+from models.times import EPOCH
 
 
 def read_study(path: Path, adjust: Callable[[Site], Site], first_seed: int) -> tuple[Study, list[Problem]]:
@@ -57,7 +57,7 @@ def read_study(path: Path, adjust: Callable[[Site], Site], first_seed: int) -> t
 
 def _read_demand(paths: list[Path], site: Site) -> tuple[tuple[Task, ...], list[Problem]]:
     """Each task's last row. With revisions left in, there would be no one demand for a bound to be about."""
-    readings = [read_path(path, site, DAWN, "demand") for path in paths]
+    readings = [read_path(path, site, EPOCH, "demand") for path in paths]
     require_sound(readings)
     standing = standing_tasks(readings)
     warnings = [problem for reading in readings for problem in reading.problems]

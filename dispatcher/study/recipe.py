@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 from adapters import limits
 from adapters.problems import nearest, quoted
 from models.demand import Task, teu_of
-from models.site import Site, Table
+from models.port.site import Site, Table
+from models.port.timetable import departures_between
 from models.times import HOUR, MINUTE, Instant, instant, local
-from models.timetable import departures_between
 
 _QUIET_SECONDS = 3 * HOUR
 _RELEASE_EVERY = 5 * MINUTE

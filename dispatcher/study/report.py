@@ -8,7 +8,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from adapters.atomic_write import write_atomically
+from adapters.io.atomic_write import write_atomically
 from dispatcher.study.folder import PAGE, write_tables
 from dispatcher.study.means import Variation, variations_of
 from dispatcher.study.paper.findings import findings_of

@@ -6,12 +6,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from adapters.io.toml_lines import KeyPath
+from adapters.io.validation import faults
 from adapters.problems import nearest
-from adapters.toml_lines import KeyPath
-from adapters.validation import faults
 from dispatcher.study.changes import Change
 from dispatcher.study.recipe import Recipe
-from models.site import Name, Table
+from models.port.site import Name, Table
 
 MOST_RUNS = 10_000
 

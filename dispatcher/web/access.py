@@ -10,8 +10,8 @@ from typing import Self
 
 from fastapi import Request
 
+from adapters.io.secret import read_secret
 from adapters.problems import refusal
-from adapters.secret import read_secret
 
 COOKIE = "itt_sign_in"
 SIGN_IN_SECONDS = 12 * 3600

@@ -9,7 +9,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
 
 from dispatcher.board.routes import board_routes
-from dispatcher.service.running import Running
+from dispatcher.service.state import ServiceState
 from dispatcher.web.access import Access
 from dispatcher.web.login import login_page, login_routes
 from dispatcher.web.probes import probe_routes
@@ -21,7 +21,7 @@ _HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "SAMEORIGIN"
 log = structlog.get_logger()
 
 
-def web_app(running: Running, access: Access) -> FastAPI:
+def web_app(running: ServiceState, access: Access) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="itt-dispatcher", version=version("itt-dispatcher"), docs_url=None, redoc_url=None)
     for router in (probe_routes, query_routes, submission_routes, board_routes):

@@ -5,10 +5,10 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from dispatcher.service.metrics.collector import registry_of
-from dispatcher.service.running import Running
+from dispatcher.service.state import ServiceState
 
 
-def probe_routes(running: Running) -> APIRouter:
+def probe_routes(running: ServiceState) -> APIRouter:
     """The two probes read memory alone, and so need none of the threads that slow requests may fill."""
     router = APIRouter(tags=["monitoring"], default_response_class=PlainTextResponse)
     registry = registry_of(running)

@@ -6,12 +6,12 @@ from fastapi import APIRouter, HTTPException, Query, Response
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
+from adapters.io.instants import instant_from
 from adapters.move_files import MoveRecord, move_record
 from adapters.problems import InputRefused
-from dispatcher.cli.options import instant_from
-from dispatcher.service.running import Running
-from dispatcher.status import Status, status_of
-from models.times import DAWN, NEVER
+from dispatcher.service.state import ServiceState
+from dispatcher.views.status import Status, status_of
+from models.times import EPOCH, NEVER
 
 
 class ServiceStatus(Status):
@@ -24,7 +24,7 @@ class MovePage(BaseModel):
     next: int | None = Field(description="The `after` of the next page; null on the last.")
 
 
-def query_routes(running: Running) -> APIRouter:
+def query_routes(running: ServiceState) -> APIRouter:
     router = APIRouter(prefix="/api", tags=["reading"])
 
     @router.get("/status")
@@ -48,7 +48,7 @@ def query_routes(running: Running) -> APIRouter:
             first, last = instant_from(start, "start", site), instant_from(end, "end", site)
         except InputRefused as refused:
             raise HTTPException(422, f"{refused}; in a URL, write + as %2B") from None
-        found = running.store.batches.page(after, limit + 1, resource, first or DAWN, last or NEVER, standing)
+        found = running.store.batches.page(after, limit + 1, resource, first or EPOCH, last or NEVER, standing)
         page: dict[str, Any] = {"moves": [move_record(move, site.zone) for _, move in found[:limit]]}
         return JSONResponse(page | {"next": found[limit - 1][0] if len(found) > limit else None})
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from models.moves import Move
 from models.planning.window import Window
-from models.state import Stage, State, TrainStatus
+from models.state.state import Stage, State, TrainStatus
 from models.times import DAY, MINUTE, Instant
 
 # Tie-breaks, in TEU. They stand in for the demand that is not announced yet.

@@ -4,13 +4,13 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from models.demand import Task
-from models.disruptions import Span
 from models.planning.window import Window
+from models.port.timetable import Departure
 from models.rules import Refusal
 from models.rules.trains import check_passenger
-from models.state import Box, Stage, State, TrainStatus
+from models.state.disruptions import Span
+from models.state.state import Box, Stage, State, TrainStatus
 from models.times import Instant
-from models.timetable import Departure
 
 
 class Kind(NamedTuple):

@@ -10,7 +10,7 @@ from models.moves import Move, in_order
 from models.planning.merit import WORKING_SECOND, Merit, merit_of
 from models.planning.window import Window
 from models.solvers.session import Solvers
-from models.state import State
+from models.state.state import State
 from models.times import MINUTE
 
 Watch = Callable[[float, float], bool]

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
-from models.disruptions import Span
 from models.planning.window import Window
+from models.port.timetable import Departure
 from models.solvers.model import Model, Terms
-from models.state import TrainStatus
-from models.timetable import Departure
+from models.state.disruptions import Span
+from models.state.state import TrainStatus
 
 Placing = tuple[Departure, str]
 """A train, and a yard that it may leave from."""

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from models import rules
-from models.disruptions import Span, merged
 from models.moves import Move, in_order
-from models.site import Site
-from models.state import Box, Stage, State, TrainStatus
+from models.port.site import Site
+from models.port.timetable import Departure
+from models.state.disruptions import Span, merged
+from models.state.state import Box, Stage, State, TrainStatus
 from models.times import Instant
-from models.timetable import Departure
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from models.moves import Move
 from models.rules.checks import check
 from models.rules.effects import carry_out
 from models.rules.refusal import Refusal
-from models.state import State
+from models.state.state import State
 
 __all__ = ["Refusal", "after", "apply", "carry_out", "check", "try_apply"]
 

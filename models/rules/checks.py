@@ -3,11 +3,11 @@
 from bisect import bisect_left
 
 from models.moves import Move
+from models.port.site import Terminal
 from models.rules import trains
 from models.rules.refusal import Refusal
-from models.site import Terminal
-from models.state import Box, Stage, State, VehicleState
-from models.times import DAWN, seconds_down
+from models.state.state import Box, Stage, State, VehicleState
+from models.times import EPOCH, seconds_down
 
 _KIND_OF_ACTION = {
     "transfer": "crane",
@@ -42,7 +42,7 @@ def check(state: State, move: Move) -> None:
     _require_wanted(state, move, boxes)
     if state.events:
         _require_no_disruption(state, move, boxes)
-    if move.step != DAWN:
+    if move.step != EPOCH:
         _require_its_period(state, move, boxes)
 
 
@@ -154,7 +154,7 @@ def _check_lift(state: State, move: Move, boxes: list[Box], terminal: Terminal) 
         raise Refusal("R5", "a rail crane lifts one box at a time")
     _require_duration(move, terminal.lift_minutes, "R5")
     busy = state.lifts.get(move.resource, [])
-    before = bisect_left(busy, (move.end, DAWN))
+    before = bisect_left(busy, (move.end, EPOCH))
     if before and busy[before - 1][1] > move.start:
         raise Refusal("R2", f"{move.resource} is busy until {state.site.iso(busy[before - 1][1])}")
     if move.action == "unload":

@@ -3,7 +3,7 @@
 from bisect import insort
 
 from models.moves import Move
-from models.state import Stage, State, Train, TrainStatus, VehicleState
+from models.state.state import Stage, State, Train, TrainStatus, VehicleState
 
 
 def carry_out(state: State, move: Move) -> None:

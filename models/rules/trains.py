@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from models.disruptions import Span
 from models.moves import Move
+from models.port.timetable import Departure
 from models.rules.refusal import Refusal
-from models.state import Box, State, TrainStatus
+from models.state.disruptions import Span
+from models.state.state import Box, State, TrainStatus
 from models.times import Instant
-from models.timetable import Departure
 
 
 def check_boarding(state: State, move: Move, box: Box) -> None:

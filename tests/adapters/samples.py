@@ -9,7 +9,7 @@ import xlsxwriter
 
 from adapters.intake import read_bytes
 from adapters.protocols import Batch
-from adapters.site_file import parse_site
+from adapters.site.file import parse_site
 from models.demand import Task
 
 FEEDS = Path(__file__).parent / "feeds"

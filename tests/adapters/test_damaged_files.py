@@ -9,7 +9,7 @@ import pytest
 
 from adapters.move_files import json_lines, read_moves
 from adapters.problems import InputRefused
-from adapters.site_file import parse_site
+from adapters.site.file import parse_site
 from models.demand import Task
 from tests.adapters.samples import CLEAN, FEEDS, SITE, batch, news, ods, read, said
 

@@ -1,7 +1,7 @@
 import pytest
 
 from models.events import Event
-from models.times import DAWN, NEVER
+from models.times import EPOCH, NEVER
 from tests.adapters.samples import ARRIVAL, CLEAN, epoch, errors, news, read, said
 
 HEADER = "id,event,target,start,end,announced\n"
@@ -12,12 +12,12 @@ SIX, ONE = epoch("2027-03-15T06:00"), epoch("2027-03-15T13:00")
     ("row", "event"),
     [
         ("outage,truck-1,2027-03-15 06:00,,", ("outage", "truck-1", SIX, NEVER, ARRIVAL)),
-        ("Outage,south,,2027-03-14,2027-03-15 06:00", ("outage", "T4", DAWN, SIX - 6 * 3600, SIX)),
-        ("outage,t10/Crane-2,,,", ("outage", "T10/crane-2", DAWN, NEVER, ARRIVAL)),
+        ("Outage,south,,2027-03-14,2027-03-15 06:00", ("outage", "T4", EPOCH, SIX - 6 * 3600, SIX)),
+        ("outage,t10/Crane-2,,,", ("outage", "T10/crane-2", EPOCH, NEVER, ARRIVAL)),
         ("hold,00731,2027-03-15 06:00,2027-03-15 13:00,", ("hold", "00731", SIX, ONE, ARRIVAL)),
-        ("Cancel train,S1@2027-03-15,,,", ("cancel_train", "S1@2027-03-15", DAWN, NEVER, ARRIVAL)),
-        ("delay_train,S1@2027-03-15,,2027-03-15 13:00,", ("delay_train", "S1@2027-03-15", DAWN, ONE, ARRIVAL)),
-        ("move_late,m-1,,2027-03-15 13:00,", ("move_late", "m-1", DAWN, ONE, ARRIVAL)),
+        ("Cancel train,S1@2027-03-15,,,", ("cancel_train", "S1@2027-03-15", EPOCH, NEVER, ARRIVAL)),
+        ("delay_train,S1@2027-03-15,,2027-03-15 13:00,", ("delay_train", "S1@2027-03-15", EPOCH, ONE, ARRIVAL)),
+        ("move_late,m-1,,2027-03-15 13:00,", ("move_late", "m-1", EPOCH, ONE, ARRIVAL)),
     ],
 )
 def test_an_event_is_read_with_the_sites_own_names(row, event):

@@ -4,9 +4,9 @@ import os
 
 import pytest
 
+from adapters.io.safe_csv import as_text
 from adapters.publishers.outbox import Outbox
 from adapters.publishers.work_list import WorkListPublisher
-from adapters.safe_csv import as_text
 from tests.adapters.samples import batch
 
 

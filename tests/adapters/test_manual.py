@@ -11,11 +11,11 @@ import pytest
 
 from adapters.intake import read_bytes
 from adapters.move_files import move_record, read_moves
-from adapters.plugins import adapter_class
-from adapters.registry import adapter_problems
-from adapters.site_file import parse_site
-from models import site as model
+from adapters.plugins.entry_points import adapter_class
+from adapters.plugins.registry import adapter_problems
+from adapters.site.file import parse_site
 from models.moves import standing
+from models.port import site as model
 
 ROOT = Path(__file__).parents[2]
 EXAMPLE = ROOT / "examples" / "plugin"

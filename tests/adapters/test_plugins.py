@@ -44,7 +44,9 @@ def test_the_example_is_listed_reads_and_publishes(installed, tmp_path):
     script = """
 import sys
 from pathlib import Path
-from adapters import protocols, registry, site_file
+from adapters import protocols
+from adapters.plugins import registry
+from adapters.site import file as site_file
 site = Path(sys.argv[1])
 move = {"kind": "train", "action": "depart", "resource": "S1", "start": "noon", "to": "Venlo", "boxes": ["A", "B"]}
 publishers = registry.open_publishers(site_file.read_site(site), site.parent)

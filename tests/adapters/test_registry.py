@@ -3,8 +3,8 @@ import sys
 
 import pytest
 
+from adapters.plugins.registry import adapter_problems, open_publishers, open_sources
 from adapters.problems import InputRefused
-from adapters.registry import adapter_problems, open_publishers, open_sources
 from tests.adapters.samples import FEEDS, SITE, site_with
 
 CSV = '[[publishers]]\nkind = "csv"\nfolder = "lists"\n'

@@ -1,7 +1,7 @@
 import pytest
 
 from adapters.problems import InputRefused
-from adapters.site_file import parse_site, read_site
+from adapters.site.file import parse_site, read_site
 from tests.adapters.samples import SITE, SITE_TEXT
 
 

@@ -12,10 +12,10 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from dispatcher.verification import verify_folder
-from models.state import Stage, TrainStatus
-from models.times import DAWN, HOUR, MINUTE
-from models.timetable import departures_between
+from dispatcher.offline.verify import verify_folder
+from models.port.timetable import departures_between
+from models.state.state import Stage, TrainStatus
+from models.times import EPOCH, HOUR, MINUTE
 from tests.driven_port import DrivenPort, cancellation, event
 from tests.ports import MIDNIGHT, random_port, task
 
@@ -64,7 +64,7 @@ class Trouble:
             {"train": slot.id, "destination": slot.destination},
             {"priority": 9},
         ]
-        self._send(replace(row, announced=DAWN, **rng.choice(changes)))
+        self._send(replace(row, announced=EPOCH, **rng.choice(changes)))
 
     def cancellation(self):
         self._send(cancellation(self._task()))

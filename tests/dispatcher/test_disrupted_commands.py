@@ -8,7 +8,7 @@ from typing import get_args
 
 import pytest
 
-from dispatcher.explaining.answers import Cause
+from dispatcher.views.explain.answers import Cause
 from tests.ports import CASES
 from tests.service_process import command
 from tests.small_service import EVENTS, HEADER, small_service, verified

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from adapters.reading import Entry, Reading
-from dispatcher.verification import verify_moves
-from models.state import Stage
+from dispatcher.offline.verify import verify_moves
+from models.state.state import Stage
 from tests.driven_port import event, site_with
 from tests.ports import at, make_site, slot, task
 
@@ -242,7 +242,7 @@ def test_a_move_of_days_ago_can_no_longer_be_reported(drive):
 def test_a_restart_between_a_revocation_and_its_repair_loses_neither(drive):
     port = drive(TWO_TRAINS, task()).run_to(300)
     port.send(event("cancel_train", S6))
-    port.engine.take_in(port.now)
+    port.engine.apply_new_rows(port.now)
     port.restart()
     assert [move.resource for move in port.run_to(301).moves("cancel")] == [S6]
     assert port.finish()["delivered_teu"] == 2

@@ -5,8 +5,8 @@ from typing import NamedTuple, get_args
 
 import pytest
 
-from dispatcher.explaining import explain_all
-from dispatcher.explaining.answers import STILL_OPEN, Cause
+from dispatcher.views.explain import explain_all
+from dispatcher.views.explain.answers import STILL_OPEN, Cause
 from tests.driven_port import cancellation, event, site_with
 from tests.ports import at, make_site, random_port, slot, task
 

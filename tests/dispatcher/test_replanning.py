@@ -1,6 +1,6 @@
 """Planning again between steps."""
 
-from dispatcher.planner import Planner
+from dispatcher.engine.planner import Planner
 from tests.driven_port import event
 from tests.ports import at, make_site, slot, task
 
@@ -53,7 +53,7 @@ def test_the_regular_steps_keep_their_times(drive):
 def test_news_that_nothing_in_this_period_can_serve_waits_for_the_next_step(drive):
     port = drive(SITE).run_to(60)
     port.send(task(release=250))
-    port.engine.take_in(port.now)
+    port.engine.apply_new_rows(port.now)
     assert port.engine.next_attention() is None
     assert port.finish()["delivered_teu"] == 2
 

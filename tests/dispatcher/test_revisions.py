@@ -2,7 +2,7 @@
 
 import pytest
 
-from models.state import Stage
+from models.state.state import Stage
 from tests.driven_port import cancellation, event
 from tests.ports import at, make_site, slot, task
 

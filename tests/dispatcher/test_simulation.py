@@ -7,10 +7,10 @@ import pytest
 
 from adapters.intake import read_path
 from adapters.reading import Entry, Reading
-from adapters.site_file import read_site
-from dispatcher.simulation import simulate
+from adapters.site.file import read_site
+from dispatcher.offline.simulate import simulate
+from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
-from dispatcher.verification import verify_folder
 from models.times import instant
 from tests.ports import CASES, at, make_site, random_port, slot, task
 

@@ -4,8 +4,8 @@ import pytest
 
 from adapters.problems import InputRefused
 from adapters.reading import Entry, Reading
+from dispatcher.offline.what_if import WhatIf
 from dispatcher.store import Store
-from dispatcher.what_if import WhatIf
 from tests.driven_port import cancellation, event, site_with
 from tests.ports import make_site, slot, task
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from models.audit import audit
-from models.news import Fact
+from models.history.audit import audit
+from models.history.facts import Fact
 from tests.driven_port import event
 from tests.ports import at, make_site, state_of, task
 from tests.written_moves import HAULED, LOADED, S6, SENT, cancel, haul, lift, published

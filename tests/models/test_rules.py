@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from models import rules
-from models.news import Fact, learn
-from models.state import Stage
+from models.history.facts import Fact, apply_fact
+from models.state.state import Stage
 from tests.driven_port import cancellation, event, site_with
 from tests.ports import at, slot, state_of, task
 from tests.written_moves import HAULED, LOADED, S6, SENT, cancel, depart, drive, handle, haul, lift, shuttle, transfer
@@ -193,7 +193,7 @@ def test_r10_a_step_also_commits_the_rest_of_a_truck_job_and_no_more():
 @pytest.mark.parametrize(("announced", "rule"), [(0, None), (1, "R10")])
 def test_r10_a_step_moves_only_the_boxes_announced_by_then(announced, rule):
     state = port()
-    learn(state, Fact(at(announced), task("N", "M", boxes=1)))
+    apply_fact(state, Fact(at(announced), task("N", "M", boxes=1)))
     assert broken(state, *by_step(0, transfer(60, "N"))) == rule
 
 
@@ -226,6 +226,6 @@ def test_a_delayed_train_is_loaded_until_its_new_time_and_leaves_then():
 
 def test_boxes_aboard_a_train_that_is_delayed_stay_and_count_as_late():
     state = rules.after(port(task(due=400)), LOADED)
-    learn(state, Fact(at(300), replace(event("delay_train", S6, end=450), announced=at(300))))
+    apply_fact(state, Fact(at(300), replace(event("delay_train", S6, end=450), announced=at(300))))
     rules.apply(state, depart("K#1", "K#2", start=450))
     assert (state.totals.delivered_teu, state.stranded_teu(at(450))) == (0, 2)

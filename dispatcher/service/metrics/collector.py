@@ -13,7 +13,7 @@ from prometheus_client.core import InfoMetricFamily
 from dispatcher.service.metrics import solves
 from dispatcher.service.metrics.exchange import exchange
 from dispatcher.service.metrics.port import PortGauges
-from dispatcher.service.running import Running
+from dispatcher.service.state import ServiceState
 
 _PATIENCE_SECONDS, _FIRST_PATIENCE_SECONDS = 0.4, 2
 
@@ -50,7 +50,7 @@ class _Reading:
 
 
 class _Gauges:
-    def __init__(self, running: Running) -> None:
+    def __init__(self, running: ServiceState) -> None:
         self._running = running
         self._readings = _Reading(lambda: exchange(running)), _Reading(PortGauges(running))
         build = {"version": version("itt-dispatcher"), "python": platform.python_version()}
@@ -68,7 +68,7 @@ class _Gauges:
         yield self._build
 
 
-def registry_of(running: Running) -> CollectorRegistry:
+def registry_of(running: ServiceState) -> CollectorRegistry:
     registry = CollectorRegistry()
     registry.register(_Gauges(running))
     registry.register(running.counters.registry)

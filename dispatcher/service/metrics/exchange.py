@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from prometheus_client import Metric
 
 from dispatcher.service.metrics.gauge import gauge, gauges
-from dispatcher.service.running import Running
+from dispatcher.service.state import ServiceState
 
 
-def exchange(running: Running) -> Iterator[Metric]:
+def exchange(running: ServiceState) -> Iterator[Metric]:
     store, now, step = running.store, running.now(), running.last_step
     committed = step.committed if step else 0
     if running.is_rehearsal:

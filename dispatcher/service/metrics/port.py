@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from prometheus_client import Metric
 
 from dispatcher.service.metrics.gauge import gauge, gauges
-from dispatcher.service.running import Running
-from dispatcher.status import status_of
+from dispatcher.service.state import ServiceState
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
-from models.ledger import Ledger
-from models.state import TrainStatus
+from dispatcher.views.status import status_of
+from models.history.ledger import Ledger
+from models.state.state import TrainStatus
 from models.times import DAY, MINUTE, Instant
 
 
 class PortGauges:
     """Judging each box takes time from the planner, so it is done again only for a new ledger, step or minute."""
 
-    def __init__(self, running: Running) -> None:
+    def __init__(self, running: ServiceState) -> None:
         self._running = running
         self._ledger: Ledger | None = None
         self._moment: object = None

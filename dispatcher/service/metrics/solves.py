@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from prometheus_client import Metric
 
 from dispatcher.service.metrics.gauge import gauge, gauges
-from dispatcher.service.running import Running
+from dispatcher.service.state import ServiceState
 from models.planning.plan import gap_between
 
 
-def last_step(running: Running) -> Iterator[Metric]:
+def last_step(running: ServiceState) -> Iterator[Metric]:
     quality = running.last_step.quality if running.last_step else None
     for name, field, meaning in (
         ("solve_gap_ratio", "gap", "The last step's (bound - objective) / bound."),
@@ -28,7 +28,7 @@ def last_step(running: Running) -> Iterator[Metric]:
     yield gauges("solver_in_use", "1 for the solver of the last step.", "solver", in_use)
 
 
-def search_under_way(running: Running) -> Iterator[Metric]:
+def search_under_way(running: ServiceState) -> Iterator[Metric]:
     search = running.search
     objective, bound = search or (math.nan, math.nan)
     yield gauge("search_running", "1 while a plan is being searched for.", float(search is not None))
@@ -38,7 +38,7 @@ def search_under_way(running: Running) -> Iterator[Metric]:
     yield gauge("search_gap_ratio", "The gap so far; NaN between searches.", gap)
 
 
-def service(running: Running) -> Iterator[Metric]:
+def service(running: ServiceState) -> Iterator[Metric]:
     step = running.last_step
     ahead = max(step.period_end - running.now(), 0) if step else 0
     yield gauge("alive", "1 while the loop turns, as /healthz.", float(running.pulse.is_alive))

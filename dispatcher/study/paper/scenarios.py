@@ -5,13 +5,13 @@ from datetime import date
 from itertools import product
 from typing import NamedTuple
 
-from adapters.site_file import read_site
+from adapters.site.file import read_site
 from dispatcher.examples import EXAMPLES
 from dispatcher.study.changes import Change, changed, together
 from dispatcher.study.jobs import Simulation
 from dispatcher.study.recipe import Recipe, draw_demand
 from dispatcher.study.runs import Run, Study
-from models.site import Site, SlotEntry
+from models.port.site import Site, SlotEntry
 
 WHOLE_DAY, ROLLING, LOOK_AHEAD = "whole-day", "rolling", "look-ahead"
 _PLANNING = {

@@ -5,8 +5,8 @@ from heapq import heappop, heappush
 from itertools import accumulate, pairwise
 
 from models.planning.bound.prospects import Prospects
-from models.state import TrainStatus
-from models.timetable import Departure
+from models.port.timetable import Departure
+from models.state.state import TrainStatus
 
 
 def counting_bound(prospects: Prospects) -> float:

@@ -9,12 +9,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from models.network import Paths
 from models.planning.bound.relaxation import Relaxation
 from models.planning.bound.spans import gaps
-from models.site import Vehicle
+from models.port.network import Paths
+from models.port.site import Vehicle
 from models.solvers.balance import Balance
-from models.state import Stage
+from models.state.state import Stage
 from models.times import Instant
 
 _STRETCHES = 24

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from models.disruptions import merged
-from models.network import Paths, fastest_paths
 from models.planning.bound.spans import first_outside
 from models.planning.pooling import Pool
 from models.planning.window import Window
-from models.site import Vehicle
-from models.state import Stage
+from models.port.network import Paths, fastest_paths
+from models.port.site import Vehicle
+from models.state.disruptions import merged
+from models.state.state import Stage
 from models.times import NEVER, Instant, seconds_down
 
 Arrivals = dict[str, Instant]

@@ -8,9 +8,9 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 
-from models.disruptions import Span
 from models.planning.window import Window
-from models.state import Box, Stage
+from models.state.disruptions import Span
+from models.state.state import Box, Stage
 from models.times import HOUR, Instant
 
 _FEW_ENOUGH = 600

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator
 
 from models import rules
-from models.disruptions import Span, merged
 from models.moves import Move, in_order
 from models.planning.scheduling import calendar
 from models.planning.scheduling.cranes import Cranes
 from models.planning.scheduling.travel import Travel
 from models.planning.window import Window
 from models.rules.trains import check_passenger
-from models.state import Box, Train, TrainStatus
+from models.state.disruptions import Span, merged
+from models.state.state import Box, Train, TrainStatus
 from models.times import NEVER, Instant
 
 

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from models.disruptions import Span, merged
 from models.moves import Action, Move
 from models.planning.scheduling import calendar
 from models.planning.window import Window
-from models.times import DAWN, NEVER, Instant, seconds_up
+from models.state.disruptions import Span, merged
+from models.times import EPOCH, NEVER, Instant, seconds_up
 
 
 class Lift(NamedTuple):
@@ -46,7 +46,7 @@ class Cranes:
 
     def latest(self, end: Instant) -> Lift:
         """The last free lift that ends by `end`."""
-        best, start = Lift(DAWN, 0), end - self.seconds
+        best, start = Lift(EPOCH, 0), end - self.seconds
         for crane, busy in enumerate(self.busy):
             found = calendar.latest(busy, start, self.seconds)
             if found > best.start:

@@ -5,17 +5,17 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from models.disruptions import Span
 from models.planning.merit import preference
 from models.planning.scheduling.alike import alike_boxes, holds_on
 from models.planning.scheduling.clearing import clearing_moves
 from models.planning.scheduling.cranes import Cranes
 from models.planning.scheduling.travel import Travel
 from models.planning.window import Window
+from models.port.timetable import Departure
 from models.rules.trains import most_at_once, trains_on_day
-from models.state import Box, Stage, TrainStatus
+from models.state.disruptions import Span
+from models.state.state import Box, Stage, TrainStatus
 from models.times import Instant
-from models.timetable import Departure
 
 
 class Way(NamedTuple):

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from models.disruptions import Span, merged
 from models.moves import Action, Move
-from models.network import Paths, fastest_paths
 from models.planning.scheduling import calendar
 from models.planning.window import Window
+from models.port.network import Paths, fastest_paths
+from models.state.disruptions import Span, merged
 from models.times import NEVER, Instant, seconds_up
 
 

@@ -3,7 +3,7 @@
 from models.planning.pooling import Pool
 from models.planning.timespace.commodities import Commodity
 from models.planning.timespace.network import LOADS, Network, Transfer
-from models.state import Stage
+from models.state.state import Stage
 from models.times import seconds_up
 
 

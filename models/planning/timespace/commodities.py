@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from models.disruptions import Span
 from models.planning.bound.prospects import Prospects
 from models.planning.train_rows import Placing
-from models.state import Stage
-from models.times import DAWN, NEVER, Instant
+from models.state.disruptions import Span
+from models.state.state import Stage
+from models.times import EPOCH, NEVER, Instant
 
 
 @dataclass(eq=False)
@@ -31,7 +31,7 @@ class Commodity:
     @cached_property
     def deadline(self) -> Instant:
         """After this, moving it gains nothing."""
-        return NEVER if self.starts_aboard else max((train.departs for train, _ in self.placings), default=DAWN)
+        return NEVER if self.starts_aboard else max((train.departs for train, _ in self.placings), default=EPOCH)
 
 
 def commodities_of(prospects: Prospects) -> list[Commodity]:

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from models.disruptions import Span
 from models.planning.timespace.network import LEAVES, Lift, Network
-from models.state import Stage
+from models.state.disruptions import Span
+from models.state.state import Stage
 from models.times import seconds_up
 
 GangLifts = dict[tuple[str, int], list[tuple[tuple[str, ...], int]]]

@@ -10,7 +10,7 @@ from models.planning.timespace.formulation import Formulation
 from models.planning.timespace.network import LOADS, Lift, ShuttleRun, Transfer, TruckArc
 from models.planning.timespace.tidy import tidied
 from models.planning.timespace.trucks import truck_start
-from models.state import Stage
+from models.state.state import Stage
 from models.times import Instant, seconds_up
 
 Place = tuple[Commodity, Stage, str]

@@ -9,7 +9,7 @@ from models.planning.timespace.shuttles import add_shuttles
 from models.planning.timespace.trains import add_trains
 from models.planning.timespace.trucks import add_trucks
 from models.planning.window import Window
-from models.state import TrainStatus
+from models.state.state import TrainStatus
 
 
 class Formulation:

@@ -8,7 +8,7 @@ from models.planning.timespace.cranes import Cranes
 from models.planning.timespace.network import LEAVES, Lift, Network
 from models.planning.train_rows import Placing, Runs
 from models.solvers.balance import Balance
-from models.state import Train
+from models.state.state import Train
 from models.times import Instant
 
 

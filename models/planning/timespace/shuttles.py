@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
-from models.network import fastest_paths
 from models.planning.timespace.cranes import Cranes
 from models.planning.timespace.network import LEAVES, Lift, Network, ShuttleRun
-from models.site import Vehicle
+from models.port.network import fastest_paths
+from models.port.site import Vehicle
 from models.solvers.balance import Balance
-from models.state import Stage
+from models.state.state import Stage
 from models.times import NEVER, seconds_up
 
 

@@ -2,7 +2,7 @@
 
 from models.moves import Move
 from models.planning.window import Window
-from models.state import Stage
+from models.state.state import Stage
 from models.times import Instant
 
 

@@ -17,7 +17,7 @@ from models.planning.train_rows import (
     require_trains_a_day,
     settled_stays,
 )
-from models.state import TrainStatus
+from models.state.state import TrainStatus
 from models.times import Instant
 
 

@@ -8,12 +8,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 
-from models.disruptions import Span
-from models.network import Leg, fastest_paths
 from models.planning.timespace.commodities import Commodity
 from models.planning.timespace.network import LEAVES, LOADS, UNLOADS, Cargo, Network, TruckArc
+from models.port.network import Leg, fastest_paths
 from models.solvers.balance import Balance
-from models.state import Stage
+from models.state.disruptions import Span
+from models.state.state import Stage
 from models.times import NEVER, Instant, seconds_up
 
 Node = tuple[str, Cargo]

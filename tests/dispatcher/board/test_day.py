@@ -9,10 +9,10 @@ from adapters.reading import Entry, Reading
 from dispatcher.board.day import plan_of
 from dispatcher.board.pulse import days_of
 from dispatcher.board.task_list import every_task, tasks_matching
-from dispatcher.simulation import simulate
+from dispatcher.offline.simulate import simulate
 from dispatcher.store import Store
 from models.demand import teu_of
-from models.times import DAWN, DAY, HOUR
+from models.times import DAY, EPOCH, HOUR
 from tests.ports import at, random_port
 
 END = at(4 * 24 * 60)
@@ -23,7 +23,7 @@ def run(request, tmp_path_factory):
     site, day = random_port(request.param, commit_hours=12, window_hours=12, lookahead_hours=12, stall_seconds=0.2)
     shifts = {"a": 0, "b": DAY + 10 * HOUR}
     tasks = [
-        replace(task, id=task.id + name, release=task.release + shift, due=task.due + shift + DAY, announced=DAWN)
+        replace(task, id=task.id + name, release=task.release + shift, due=task.due + shift + DAY, announced=EPOCH)
         for name, shift in shifts.items()
         for task in day
     ]

@@ -14,11 +14,11 @@ from tests.service_process import command
 from tests.small_service import HEADER, after, small_service
 
 PHASES = {
-    "taking": ("dispatcher.service.reception", "Reception", "take", 9),
+    "taking": ("dispatcher.service.intake", "Intake", "take", 9),
     "filing": ("adapters.sources.inbox", "Inbox", "settle", 8),
-    "learning": ("dispatcher.engine", "Engine", "take_in", 14),
-    "solving": ("dispatcher.engine", "Engine", "plan_step", 1),
-    "committing": ("dispatcher.engine", "Engine", "commit_step", 12),
+    "learning": ("dispatcher.engine.engine", "Engine", "apply_new_rows", 14),
+    "solving": ("dispatcher.engine.engine", "Engine", "plan_step", 1),
+    "committing": ("dispatcher.engine.engine", "Engine", "commit_step", 12),
     "publishing": ("adapters.publishers.outbox", "Outbox", "publish", 7),
 }
 """For each phase, its method, and about how many calls on the disk it makes."""

@@ -31,7 +31,7 @@ def test_a_disk_that_takes_no_writes_raises_alerts_and_loses_nothing(tmp_path):
 
 def test_a_step_that_fails_is_counted_and_tried_again(tmp_path):
     prelude = """
-import dispatcher.planner as planner
+import dispatcher.engine.planner as planner
 usual, divisors = planner.plan, iter([0, 0, 1])
 planner.plan = lambda *arguments: 1 / next(divisors) and usual(*arguments)
 """
@@ -64,8 +64,8 @@ def test_news_that_cannot_be_taken_in_does_not_leave_the_port_without_a_plan(tmp
     service.spawn().finish()
     service.drop("more.csv", MORE)
     service.prelude = """
-import dispatcher.engine as engine, dispatcher.service.attempts as attempts
-engine.Engine.take_in, attempts._FIRST_PAUSE_SECONDS = lambda *_: 1 / 0, 0.01
+import dispatcher.engine.engine as engine, dispatcher.service.attempts as attempts
+engine.Engine.apply_new_rows, attempts._FIRST_PAUSE_SECONDS = lambda *_: 1 / 0, 0.01
 """
     assert service.spawn(until=after(8)).finish() == 0
     assert len(service.outbox()) == 2 and "repair" in {line["part"] for line in service.logs("failed, will retry")}

@@ -63,7 +63,7 @@ def test_in_a_solve_it_answers_pings_the_watchdog_and_on_sigterm_leaves_nothing_
 def test_an_event_does_not_wait_for_a_long_solve(tmp_path):
     clock = HostClock(tmp_path, "2027-03-01T01:10")
     clock.options["prelude"] += """
-import dispatcher.planner as planner, dispatcher.service.periods as periods
+import dispatcher.engine.planner as planner, dispatcher.service.periods as periods
 periods._QUICK_SECONDS = 1
 usual = planner.plan
 def using_all_its_time(window, seconds, settings, watch):
@@ -86,7 +86,7 @@ planner.plan = using_all_its_time
 def test_a_stuck_loop_fails_the_health_check_starves_the_watchdog_and_can_still_be_stopped(tmp_path):
     systemd = Systemd()
     prelude = (
-        "import time, dispatcher.planner as planner, dispatcher.service.pulse as pulse\n"
+        "import time, dispatcher.engine.planner as planner, dispatcher.service.pulse as pulse\n"
         "import dispatcher.service.signals as signals\n"
         "planner.plan, pulse.STUCK_SECONDS, signals._SECONDS_TO_STOP = lambda *_: time.sleep(600), 1, 1"
     )

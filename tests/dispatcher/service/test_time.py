@@ -90,7 +90,7 @@ def test_after_a_day_down_a_half_loaded_train_is_cleared_and_its_boxes_take_anot
 def test_a_plan_that_is_ready_only_after_its_start_is_dropped_for_one_from_now(tmp_path):
     clock = HostClock(tmp_path, "2027-03-01T01:10")
     clock.options["prelude"] += """
-import dispatcher.planner as planner
+import dispatcher.engine.planner as planner
 usual = planner.plan
 def frozen_for_a_minute(*arguments):
     planner.plan = usual

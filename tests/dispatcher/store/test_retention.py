@@ -4,12 +4,12 @@ import time
 import pytest
 
 from adapters.reading import Entry, Reading
-from dispatcher.engine import Engine, Period
-from dispatcher.planner import Planner
+from dispatcher.engine.engine import Engine, Period
+from dispatcher.engine.planner import Planner
+from dispatcher.offline.verify import verify_folder
 from dispatcher.service.housekeeping import remove_files_before
 from dispatcher.store import Store
 from dispatcher.store.retention import forget_before
-from dispatcher.verification import verify_folder
 from models.events import Event
 from models.times import DAY
 from tests.ports import at, make_site, task
@@ -28,7 +28,7 @@ def engine(tmp_path):
 
 def tell(engine, now, *news):
     engine.receive(Reading("file", [Entry(2, item) for item in news]), "test", now)
-    engine.take_in(now)
+    engine.apply_new_rows(now)
 
 
 def work(engine, day):

@@ -10,7 +10,7 @@ from dispatcher.study.reading import read_study
 from dispatcher.study.runs import Result
 from tests.ports import make_site, slot
 
-COMMAND = [sys.executable, "-c", "from dispatcher.cli import main; main()"]
+COMMAND = [sys.executable, "-c", "from dispatcher.cli.main import main; main()"]
 
 # The train takes 4 TEU, and leaves with 2 or more. M's own boxes need no truck; Q's do.
 DEMAND = """task,origin,destination,boxes,size,release,due

@@ -3,10 +3,10 @@
 import pytest
 
 from adapters.intake import read_bytes
-from adapters.site_file import parse_site
+from adapters.site.file import parse_site
 from dispatcher.study.changes import Change, changed
 from dispatcher.study.input_files import demand_csv, site_toml
-from models.times import DAWN
+from models.times import EPOCH
 from tests.ports import make_site, random_port, slot
 
 
@@ -54,7 +54,7 @@ def test_a_runs_files_read_back_as_its_inputs(seed):
     site, tasks = random_port(seed)
     site = site.model_copy(update={"name": 'Hafen "Süd" \\ \x7f 🚆', "destinations": {"Venlo": ("a.b c",)}})
     assert parse_site(site_toml(site), "site.toml").model_dump() == site.model_dump()
-    assert [task for _, task in read_bytes("demand.csv", demand_csv(tasks, site), site, DAWN).entries] == tasks
+    assert [task for _, task in read_bytes("demand.csv", demand_csv(tasks, site), site, EPOCH).entries] == tasks
 
 
 def test_a_runs_site_file_holds_no_password():

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from adapters.site_file import read_site
+from adapters.site.file import read_site
 from dispatcher.study.paper.scenarios import paper_study
 from dispatcher.study.report import report_paper_study
 from tests.dispatcher.study.studies import call, result_of, rows_of

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from adapters.site_file import read_site
+from adapters.site.file import read_site
 from dispatcher.study.paper.scenarios import RECIPES
 from dispatcher.study.recipe import Recipe, draw_demand
 from tests.ports import CASES, at, make_site, slot

@@ -4,7 +4,7 @@ from itertools import combinations
 
 from models import rules
 from models.moves import Move
-from models.state import Stage, TrainStatus
+from models.state.state import Stage, TrainStatus
 
 
 def best_by_brute_force(window, *, keeping_promises=True):

@@ -11,8 +11,8 @@ import pytest
 from benchmarks.bound import cases_of, first_window
 from models import rules
 from models.events import Event
+from models.history.facts import Fact, apply_fact
 from models.moves import Move
-from models.news import Fact, learn
 from models.planning.bound import Bound
 from models.planning.window import Window
 from tests.models.planning.tiny_ports import final_bound, solvers_of
@@ -62,7 +62,7 @@ def half_loaded(state, *news):
     lifts = [Move("crane", "load", f"R/crane-{n}", TRAIN, "R", "R", at(240), at(245), (f"K#{n}",)) for n in (1, 2)]
     state = rules.after(hauled(state, 0), lifts)
     for item in news:
-        learn(state, Fact(at(250), item))
+        apply_fact(state, Fact(at(250), item))
     return state
 
 

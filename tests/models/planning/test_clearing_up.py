@@ -6,8 +6,8 @@ import pytest
 
 from models import rules
 from models.events import Event
+from models.history.facts import Fact, apply_fact
 from models.moves import Move
-from models.news import Fact, learn
 from models.planning.planner import plan
 from models.planning.timespace.clearing_up import cleared_up
 from models.solvers.session import SolverSettings
@@ -19,7 +19,7 @@ BOXES = ("K#1", "K#2")
 
 def planned(moves, news, start):
     state = rules.after(state_of(make_site(planning={"method": "exact"}), task(origin="M")), moves)
-    learn(state, Fact(at(start), news))
+    apply_fact(state, Fact(at(start), news))
     result = plan(window_of(state, start), 60, SolverSettings("highs"))
     assert (result.quality.outcome, result.quality.warnings) == ("optimal", ())
     return result.moves, rules.after(state, result.moves)

@@ -9,7 +9,7 @@ import tomllib
 
 import pytest
 
-from models.site import Planning
+from models.port.site import Planning
 from models.solvers.session import Solvers, SolverSettings
 from tests.models.solvers.samples import PATIENCE, finished, knapsack
 from tests.ports import CASES
@@ -46,7 +46,7 @@ def test_gurobi_takes_the_example_parameters():
 def test_the_command_runs_and_writes_the_files_that_are_listed(page, tmp_path):
     shutil.copytree(CASES / "small" / "forty-feet", tmp_path, dirs_exist_ok=True)
     (command,) = blocks(page, "sh")
-    script = [sys.executable, "-c", "from dispatcher.cli import main; main()"]
+    script = [sys.executable, "-c", "from dispatcher.cli.main import main; main()"]
     assert "Delivered 8 of 10 TEU" in subprocess.check_output(
         script + shlex.split(command)[1:], cwd=tmp_path, text=True
     )

@@ -9,12 +9,12 @@ from datetime import datetime
 import pytest
 
 from adapters.intake import read_path
-from adapters.site_file import read_site
+from adapters.site.file import read_site
 from benchmarks.bound import cases_of
-from dispatcher.planner import Planner
-from dispatcher.simulation import simulate
+from dispatcher.engine.planner import Planner
+from dispatcher.offline.simulate import simulate
+from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
-from dispatcher.verification import verify_folder
 from models.solvers.session import Solvers
 from models.times import HOUR, instant
 from tests.models.solvers.samples import EXPIRED_LICENCE, is_running
@@ -41,7 +41,7 @@ def first_quality(out):
 
 def command(case, out, *flags):
     files = [CASES / case["site"], CASES / case["demand"], "--out", out, "--start", case["start"]]
-    script = [sys.executable, "-c", "from dispatcher.cli import main; main()", "simulate"]
+    script = [sys.executable, "-c", "from dispatcher.cli.main import main; main()", "simulate"]
     return subprocess.run([*script, *files, "--end", "2027-03-01T04:00", *flags], capture_output=True, text=True)
 
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from models import rules
 from models.events import Event
-from models.news import Fact, learn
+from models.history.facts import Fact, apply_fact
 from models.planning.bound import Bound
 from models.planning.plan import split_at
 from models.planning.search import Search
 from models.planning.timespace import adopt_optimum
 from models.planning.timespace.clearing_up import cleared_up
 from models.planning.window import Window
-from models.site import Site
+from models.port.site import Site
 from models.solvers.session import Solvers, SolverSettings
 from tests.models.planning.brute_force import legal_moves
 from tests.ports import at, make_site, slot, state_of, task
@@ -114,7 +114,7 @@ def interrupted(window, seed):
 
 def with_news(window, seed):
     state = window.state.copy()
-    learn(state, Fact(window.start, _random_news(window, seed)))
+    apply_fact(state, Fact(window.start, _random_news(window, seed)))
     return replace(window, state=state)
 
 
@@ -128,7 +128,7 @@ def with_odd_minutes(window, seed):
                 table[key] = round(minutes * rng.choice([0.5, 0.333, 0.71, 1, 0 if may_vanish else 0.25]), 2)
     terms["planning"]["step_minutes"] = rng.choice([STEP, STEP, 7])
     state = window.state.copy()
-    learn(state, Fact(window.start, Site.model_validate(terms)))
+    apply_fact(state, Fact(window.start, Site.model_validate(terms)))
     return replace(window, state=state)
 
 

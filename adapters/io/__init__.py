@@ -1,0 +1,1 @@
+"""Files, text and secrets, with a refusal in place of an exception."""

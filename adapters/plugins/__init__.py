@@ -1,0 +1,1 @@
+"""Finding and opening adapters by their entry points."""

@@ -1,0 +1,1 @@
+"""The dispatcher's decisions, and when each is due."""

@@ -1,0 +1,50 @@
+"""A revised plan as the moves to publish: what is revoked, and what is new."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dispatcher.engine.replan import Revision, boxes_on_trucks
+from models.history.ledger import Ledger
+from models.moves import Move, in_order
+from models.planning.plan import split_at
+from models.rules import Refusal
+from models.times import Instant
+
+Numbering = Callable[[Sequence[Move]], list[Move]]
+
+
+class Amendment(NamedTuple):
+    """`ledger` is the one after `moves`, which are the revocations and then the new moves."""
+
+    ledger: Ledger
+    moves: list[Move]
+
+
+def amendment(
+    before: Ledger, revision: Revision, start: Instant, last_period: tuple[Instant, Instant], numbered: Numbering
+) -> Amendment:
+    """A move that the new plan repeats stands, and keeps its id. Raises `Refusal` if a move breaks a rule."""
+    last_step, period_end = last_period
+    aboard = boxes_on_trucks(revision.ledger.state)
+    added, draft = split_at(revision.plan.moves, period_end, aboard)
+    # If the next period is already published, what falls in it belongs to that period's step.
+    in_next_period = set(split_at(added, last_step, aboard)[1]) if start < last_step else set()
+
+    def keeping(repeated: set[Move]) -> Amendment:
+        revoked = [move for move in revision.revoked if move.as_draft() not in repeated]
+        new = [m._replace(step=last_step if m in in_next_period else start) for m in added if m not in repeated]
+        moves = numbered([*(move.revocation()._replace(step=start) for move in revoked), *new])
+        gone = {move.id for move in revoked}
+        standing = in_order([*(move for move in before.moves if move.id not in gone), *moves[len(revoked) :]])
+        # The new moves fall among the old ones, so all are replayed as a restart would.
+        result = before.replayed(standing)
+        if result.refused:
+            raise result.refused[0][1]
+        return Amendment(replace(before, moves=tuple(standing), state=result.state, draft=tuple(draft)), moves)
+
+    try:
+        return keeping({move.as_draft() for move in revision.revoked} & set(added))
+    except Refusal:
+        # Moves that tie in time happen in the order of publishing, which a repeated move may not fit.
+        return keeping(set())

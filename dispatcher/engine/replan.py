@@ -1,0 +1,111 @@
+"""Planning again inside a period that is already committed."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dispatcher.engine.planner import Planner, window_of
+from models.history.ledger import Ledger
+from models.history.revoke import repair
+from models.moves import Move, in_order
+from models.planning.plan import Plan, split_at
+from models.state.state import State
+from models.times import Instant, seconds_up
+
+
+class Revision(NamedTuple):
+    """`plan` follows on `ledger`, which is without the moves in `revoked`."""
+
+    ledger: Ledger
+    revoked: list[Move]
+    plan: Plan
+
+    def gains_on(self, other: "Revision") -> bool:
+        """A driver has been told, so saving working minutes is no gain."""
+        ours, theirs = self.plan.merit, other.plan.merit
+        return (ours.worth, ours.unstranded) > (theirs.worth, theirs.unstranded)
+
+
+class Replanning:
+    """The ways to plan on from `start`, all within `seconds`."""
+
+    def __init__(self, ledger: Ledger, planner: Planner, start: Instant, period_end: Instant, seconds: float) -> None:
+        self._ledger, self._planner, self._start, self._period_end = ledger, planner, start, period_end
+        self._deadline = time.monotonic() + seconds
+        thaw = start + seconds_up(ledger.site.planning.freeze_minutes)
+        aboard = dict.fromkeys(ledger.site.truck, 0) | boxes_on_trucks(ledger.base)
+        self._loose = split_at(ledger.moves, thaw, aboard)[1]
+
+    def mended(self, share: float = 0.7) -> Revision:
+        """Plan around the committed moves. A box is not lifted onto a train only to be lifted off again, though."""
+        around = self._without([], share)
+        given_up = {move.resource for move in around.plan.moves if move.action == "cancel"}
+        futile = [move for move in self._loose if move.action == "load" and move.vehicle in given_up]
+        return self._without(futile, share, around.plan.moves) if futile else around
+
+    def improved(self) -> Revision:
+        """Plan afresh beyond the freeze too. If that gains, revoke no more than the gain needs."""
+        if not self._loose:
+            return self.mended(1)
+        around = self.mended(1 / 3)
+        idle = self._boxes_moved_in_vain(around)
+        kept = set(self._loose) - set(around.revoked)
+        draft = in_order([*(move.as_draft() for move in self._loose if move in kept), *around.plan.moves])
+        afresh = self._without(self._loose, 1 / 2, [move for move in draft if idle.isdisjoint(move.boxes)])
+        if not afresh.gains_on(around):
+            return around
+        choices = self._milder_choices(idle)
+        for tried, unwanted in enumerate(choices):
+            if not self._seconds_left:
+                break
+            milder = self._without(unwanted, 1 / (len(choices) - tried), afresh.plan.moves)
+            if not afresh.gains_on(milder):
+                return milder
+        return afresh
+
+    def improved_unless_it_can_wait(self) -> Revision:
+        """If the next step can do as well, only the draft changes: that step will know more, and choose better."""
+        now = window_of(self._ledger, self._start, self._period_end)
+        later = window_of(self._ledger, self._period_end, self._period_end)
+        later = replace(later, horizon_end=max(now.horizon_end, later.start))
+        plan = self._planner.plan(later, self._seconds_left / 4)
+        meanwhile = now.worth_sent(now.state) - later.worth_sent(later.state)
+        merit = plan.merit._replace(worth=round(plan.merit.worth + meanwhile, 6))
+        waiting = Revision(self._ledger, [], replace(plan, merit=merit))
+        sent = {box for move in plan.moves if move.action == "depart" for box in move.boxes}
+        if all(box.id in sent for box in now.boxes):
+            return waiting
+        at_once = self.improved()
+        return at_once if at_once.gains_on(waiting) else waiting
+
+    @property
+    def _seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0)
+
+    def _milder_choices(self, idle: set[str]) -> list[tuple[Move, ...]]:
+        """Parts of the loose moves that may be enough to revoke. None at all is, if the gain was luck in the draft."""
+        loose, vehicles = self._loose, self._ledger.site.vehicle
+        departures = tuple(move for move in loose if move.action == "depart")
+        in_vain = tuple(move for move in loose if move.action == "depart" or not idle.isdisjoint(move.boxes))
+        not_the_fleets = tuple(move for move in loose if move.carrier not in vehicles)
+        return [part for part in dict.fromkeys([(), departures, in_vain, not_the_fleets]) if len(part) < len(loose)]
+
+    def _without(self, unwanted: Sequence[Move], share: float, draft: Sequence[Move] | None = None) -> Revision:
+        """`share` is of the time that is left. The planner sets out from `draft`."""
+        ledger, revoked, _ = repair(self._ledger, [], self._start, unwanted)
+        window = window_of(ledger, self._start, self._period_end)
+        if draft is not None:
+            window = replace(window, draft=tuple(draft))
+        return Revision(ledger, revoked, self._planner.plan(window, self._seconds_left * share))
+
+    def _boxes_moved_in_vain(self, around: Revision) -> set[str]:
+        """Those that a loose move takes from their quay, and that then have no train."""
+        moves = (*around.ledger.moves, *around.plan.moves)
+        sent = {box for move in moves if move.action == "depart" for box in move.boxes}
+        from_quays = (m for m in self._loose if m.action != "unload" and m.resource.endswith("/stack"))
+        return {box for move in from_quays for box in move.boxes} - sent
+
+
+def boxes_on_trucks(state: State) -> dict[str, int]:
+    return {truck: len(state.vehicles[truck].cargo) for truck in state.site.truck}

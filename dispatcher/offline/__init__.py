@@ -1,0 +1,1 @@
+"""The engine with no service around it: simulate, verify and what-if."""

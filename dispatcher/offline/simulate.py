@@ -1,0 +1,146 @@
+"""The service's own steps on a virtual clock."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from adapters.io.atomic_write import write_atomically
+from adapters.problems import InputRefused, Problem, has_error, refusal
+from adapters.publishers.outbox import Outbox
+from adapters.reading import Entry, Reading
+from adapters.revisions import box_id_clashes, standing_tasks
+from dispatcher.engine.engine import Engine, Period
+from dispatcher.engine.planner import Planner
+from dispatcher.engine.publishing import batch_of
+from dispatcher.store import Store
+from dispatcher.views.summary import summary_of
+from models.demand import Task
+from models.events import Event
+from models.port.site import Site
+from models.port.timetable import departures_between
+from models.times import Instant
+
+Progress = Callable[[int, int], None]
+"""Is told how many steps are done, and of how many."""
+
+
+def simulate(
+    site: Site,
+    readings: Sequence[Reading],
+    out: Path,
+    start: Instant,
+    end: Instant,
+    planner: Planner | None = None,
+    progress: Progress | None = None,
+) -> dict[str, Any]:
+    """Write `state.db`, `moves/` and `summary.json` into `out`, and return the summary."""
+    require_sound(readings)
+    _clear(out)
+    length, seconds = site.planning.commit_seconds, site.planning.time_limit_seconds
+    periods = [Period(at, at + length) for at in range(start, end, length)]
+    with Store(out, write=True, durable=False) as store:
+        store.set("mode", "simulation")
+        engine = Engine(store, site, planner or Planner(strict=True))
+        reports = _Reports(engine)
+        # A hold needs its task, so files of demand go first.
+        for reading in sorted(readings, key=lambda r: any(isinstance(news, Event) for _, news in r.entries)):
+            engine.receive(reports.set_aside(reading), "file", start)
+        if not periods:
+            engine.apply_new_rows(start)
+        for done, period in enumerate(periods):
+            if progress:
+                progress(done, len(periods))
+            engine.apply_new_rows(period.start)
+            engine.take_step(period, period.start, seconds)
+            now = period.start
+            while (at := reports.hand_over(now)) is not None and at < period.end:
+                now = max(now, at)
+                engine.react(now, now, seconds)
+            store.set("clock", min(period.end, end))
+        batches, outbox = store.batches.after(0), Outbox.at(out / "moves")
+        # News is followed to the end of the last period, so that no committed move is left that it has spoilt.
+        store.set("clock", max(end, store.feeds.last_known()))
+        for batch in batches:
+            outbox.publish(batch_of(store, batch, site.zone))
+    summary = summary_of(engine.ledger.state, batches, end)
+    write_atomically(out / "summary.json", json.dumps(summary, indent=2).encode())
+    reports.require_all_met()
+    return summary
+
+
+def span_of(site: Site, readings: Sequence[Reading]) -> tuple[Instant, Instant] | None:
+    """From the first release to the last due time, and past a train that leaves just then."""
+    tasks = [news for reading in readings for _, news in reading.entries if isinstance(news, Task) and news.boxes]
+    if not tasks:
+        return None
+    last_due = max(task.due for task in tasks)
+    return min(task.release for task in tasks), last_due + any(departures_between(site, last_due, last_due))
+
+
+def require_sound(readings: Sequence[Reading]) -> None:
+    """Refuse the run on any error, with every problem."""
+    problems = [problem for reading in readings for problem in reading.problems]
+    problems += box_id_clashes(standing_tasks(readings))
+    tasks = {news.id for reading in readings for _, news in reading.entries if isinstance(news, Task)}
+    problems += [
+        Problem("error", reading.file, row, "target", f'"{news.target}" is not a task of the demand')
+        for reading in readings
+        for row, news in reading.entries
+        if isinstance(news, Event) and news.kind == "hold" and news.target not in tasks
+    ]
+    if has_error(problems):
+        raise InputRefused(problems)
+
+
+def _clear(out: Path) -> None:
+    """Only an earlier simulation is overwritten."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        earlier = list(out.glob("moves/*.jsonl"))
+        if (out / "state.db").exists():
+            with Store(out) as store:
+                if store.setting("mode") != "simulation":
+                    raise refusal(out, "it holds the state of a service: choose another folder for --out")
+            earlier.append(out / "state.db")
+        elif earlier:
+            raise refusal(out, "its moves/ holds files that no simulation wrote: choose another folder for --out")
+        for path in earlier:
+            path.unlink()
+    except OSError as error:
+        raise refusal(out, f"it cannot be used as the output folder: {error.strerror}") from None
+
+
+class _Reports:
+    """An event about a move cannot arrive before that move is committed."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._waiting: list[tuple[str, int | None, Event]] = []
+        self._problems: list[Problem] = []
+
+    def set_aside(self, reading: Reading) -> Reading:
+        others = []
+        for row, news in reading.entries:
+            if isinstance(news, Event) and news.is_about_a_move:
+                self._waiting.append((reading.file, row, news))
+            else:
+                others.append(Entry(row, news))
+        return replace(reading, entries=others)
+
+    def hand_over(self, now: Instant) -> Instant | None:
+        """Pass on the events whose move now exists, and return when the engine next has something to do."""
+        for report in [report for report in self._waiting if self._engine.store.batches.move(report[2].target)]:
+            self._waiting.remove(report)
+            file, row, event = report
+            self._problems += self._engine.receive(Reading(file, [Entry(row, event)]), "file", now).problems
+        return self._engine.next_attention()
+
+    def require_all_met(self) -> None:
+        problems = self._problems + [
+            Problem("error", file, row, "target", f'"{event.target}" is not the id of a move of this run')
+            for file, row, event in self._waiting
+        ]
+        if problems:
+            raise InputRefused(problems)

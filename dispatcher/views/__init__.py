@@ -1,0 +1,1 @@
+"""Read-only answers about a folder: its status, summary and reasons."""

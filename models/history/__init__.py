@@ -1,0 +1,1 @@
+"""Facts and moves in the order of time."""

@@ -1,0 +1,1 @@
+"""The site: what the port has, and when and how fast it works."""

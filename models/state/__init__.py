@@ -1,0 +1,1 @@
+"""Where everything is, and what each box still has to do."""
