@@ -10,7 +10,7 @@ from pathlib import PurePath
 from adapters import limits
 from adapters.io.text import Decoded, decode
 from adapters.problems import Problem, refusal
-from models.port.site import Feed
+from models.port.settings import Feed
 
 Row = tuple[int, Sequence[str]]
 """A row's number, as its sender would find it, and its cells as text."""

@@ -13,7 +13,8 @@ from adapters.reading import Reading
 from adapters.rows.columns import Subject
 from adapters.rows.names import Names
 from adapters.rows.table import read_tables
-from models.port.site import Feed, Site
+from models.port.settings import Feed
+from models.port.site import Site
 from models.times import Instant
 
 # A workbook is told by its bytes, so it goes before the formats that decode text. Any other text is taken for CSV.

@@ -20,6 +20,10 @@ class Task:
     priority: float = 1
     train: str | None = None
     cancelled: bool = False
+    kg: int | None = None
+    """One box's gross weight, if the row gave it."""
+    needs: tuple[str, ...] = ()
+    """In lower case, and in order."""
 
     def may_ride(self, slot: str, train: str) -> bool:
         """Whether its booking, if it has one, is for this slot or train."""

@@ -5,7 +5,7 @@ from typing import Literal
 
 from models.times import EPOCH, NEVER, Instant
 
-EventKind = Literal["outage", "hold", "cancel_train", "delay_train", "move_failed", "move_late"]
+EventKind = Literal["outage", "hold", "cancel_train", "delay_train", "move_failed", "move_late", "assign", "run_short"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,6 +18,8 @@ class Event:
     start: Instant = EPOCH
     end: Instant = NEVER
     announced: Instant = EPOCH
+    vehicle: str | None = None
+    """The truck of an `assign`."""
 
     @property
     def is_about_a_move(self) -> bool:

@@ -12,7 +12,8 @@ from adapters.io.validation import faults, key_name
 from adapters.plugins.entry_points import PluginError, Role, adapter_class
 from adapters.problems import InputRefused, Problem, quoted
 from adapters.protocols import AdapterOptions, Publisher, Source
-from models.port.site import AdapterEntry, Site
+from models.port.settings import AdapterEntry
+from models.port.site import Site
 
 _ALWAYS: dict[Role, str] = {"source": "inbox", "publisher": "outbox"}
 

@@ -9,7 +9,7 @@ from adapters import limits
 from adapters.document import Row
 from adapters.problems import quoted
 from adapters.rows.columns import COLUMNS, TIMES, Subject, plain, spellings
-from models.port.site import Feed
+from models.port.settings import Feed
 
 _COUNTS = {
     *("qty", "quantity", "count", "amount", "containers", "units", "pieces", "pcs", "aantal", "anzahl", "menge"),

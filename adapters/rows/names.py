@@ -24,7 +24,7 @@ class Names:
     def quay(self, text: str) -> str:
         terminal = self._terminals.get(_folded(text))
         if terminal is None:
-            raise BadCell(f"{quoted(text)} is not a terminal of the site{nearest(text, self._site.may_use)}")
+            raise BadCell(f"{quoted(text)} is not a terminal of the site{nearest(text, self._site.terminal)}")
         if not self._site.terminal[terminal].has_quay:
             raise BadCell(f"{terminal} is a rail terminal with no quay, so no box starts there")
         return terminal

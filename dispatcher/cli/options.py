@@ -7,7 +7,8 @@ import typer
 from pydantic import ValidationError
 
 from adapters.problems import InputRefused, Problem
-from models.port.site import Site, SolverName
+from models.port.settings import SolverName
+from models.port.site import Site
 
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
 Folder = Annotated[Path, typer.Option("--dir", metavar="DIR", help="The folder of a service or a simulation.")]

@@ -14,7 +14,8 @@ from adapters.problems import refusal
 from dispatcher.cli.options import AsJson, EventFiles, SaveModels, SiteFile, Solver, TimeLimit, overriding
 from dispatcher.cli.progress import progress_bar
 from dispatcher.cli.terminal import print_json, print_problems, print_table, printable
-from models.port.site import Method, Site
+from models.port.settings import Method
+from models.port.site import Site
 from models.times import EPOCH, Instant
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from adapters.problems import quoted, refusal
 from dispatcher.cli.options import AsJson, Solver, TimeLimit, overriding
 from dispatcher.cli.progress import progress_bar
 from dispatcher.cli.terminal import print_json, print_problems, print_table, printable
-from models.port.site import Method
+from models.port.settings import Method
 
 if TYPE_CHECKING:
     from dispatcher.study.pools import Pool

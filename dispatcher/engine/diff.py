@@ -7,8 +7,8 @@ from typing import NamedTuple
 from dispatcher.engine.replan import Revision, boxes_on_trucks
 from models.history.ledger import Ledger
 from models.moves import Move, in_order
-from models.planning.plan import split_at
 from models.rules import Refusal
+from models.rules.period import split_at
 from models.times import Instant
 
 Numbering = Callable[[Sequence[Move]], list[Move]]

@@ -24,8 +24,9 @@ from models.history.facts import Fact
 from models.history.ledger import Ledger
 from models.history.revoke import Repair, conflicts_of, repair
 from models.moves import Move
-from models.planning.plan import Plan, split_at
+from models.planning.plan import Plan
 from models.port.site import Site
+from models.rules.period import split_at
 from models.times import DAY, Instant
 
 BURST_SECONDS = 15
@@ -131,8 +132,8 @@ class Engine:
             self._forget_requests(replan_too=now >= period.start)
             # A stored report must still find its move in the ledger when it is taken in.
             if now - ledger.since > 2 * REPORT_SECONDS and not self.store.feeds.has_waiting_report():
-                ledger, dormant = ledger.settled(now - REPORT_SECONDS)
-                self.store.save_settled(ledger, dormant)
+                ledger, dormant = ledger.compacted(now - REPORT_SECONDS)
+                self.store.save_compacted(ledger, dormant)
         self.ledger = ledger
         self._log_commit("step committed", batch, moves, plan)
         return batch

@@ -9,7 +9,8 @@ from dispatcher.engine.planner import Planner, window_of
 from models.history.ledger import Ledger
 from models.history.revoke import repair
 from models.moves import Move, in_order
-from models.planning.plan import Plan, split_at
+from models.planning.plan import Plan
+from models.rules.period import split_at
 from models.state.state import State
 from models.times import Instant, seconds_up
 

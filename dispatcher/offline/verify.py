@@ -1,6 +1,7 @@
 """Check published moves, from files or from a folder's stored history."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from models.history.reports import overtaken_reports
 from models.moves import Move, standing
 from models.port.site import Site
 from models.state.state import State
+from models.state.totals import stranded_teu
 from models.times import EPOCH, Instant
 
 
@@ -39,9 +41,10 @@ def verify_folder(folder: Path) -> dict[str, Any]:
         since, origin = store.snapshot("origin")
         facts, moves = store.feeds.facts(since), store.batches.published(since)
         until = present_of(store)
-        if last := store.batches.last("step"):
-            until = min(until, last.period_end)
-    return _verdict(audit(origin, facts, moves, until), moves, until)
+        if steps := [batch for batch in store.batches.after(0) if batch.kind == "step"]:
+            until = min(until, steps[-1].period_end)
+    was_down = any(before.period_end < after.step for before, after in pairwise(steps))
+    return _verdict(audit(origin, facts, moves, until, was_down), moves, until)
 
 
 def _require_known_moves(readings: Sequence[Reading], moves: Sequence[Move]) -> None:
@@ -69,7 +72,8 @@ def _verdict(result: Audit, moves: Sequence[Move], until: Instant) -> dict[str, 
         "moves": len(moves),
         "demand_teu": state.totals.demand_teu,
         "delivered_teu": state.totals.delivered_teu,
-        "stranded_teu": state.stranded_teu(until),
+        "stranded_teu": stranded_teu(state, until),
+        "late_teu": state.totals.late_teu,
         "trains": state.totals.trains,
         "violations": [{"rule": v.rule, "subject": v.subject, "reason": v.reason} for v in result.violations],
     }

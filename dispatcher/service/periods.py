@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dispatcher.engine.engine import Period
-from models.port.site import Planning
+from models.port.settings import Planning
 from models.times import Instant
 
 _QUICK_SECONDS = 10

@@ -40,16 +40,22 @@ class Database:
             version = self._format(write)
         except sqlite3.DatabaseError as error:
             raise refusal(self.path, f"it is damaged or unreadable ({error}): restore it from a backup") from None
+        if version < FORMAT and not write:
+            # Only the service changes a file. A reader migrates a private copy, which SQLite deletes when it closes.
+            copy = sqlite3.connect("", isolation_level=None, check_same_thread=False)
+            self.copy_into(copy)
+            self._connection.close()
+            self._connection = copy
         self.run("PRAGMA foreign_keys = ON")
         self.run(f"PRAGMA synchronous = {'EXTRA' if durable else 'OFF'}")
-        if not write:
-            self.run("PRAGMA query_only = ON")
-        elif version < FORMAT:
+        if version < FORMAT:
             with self.transaction():
-                for statement in ";".join(MIGRATIONS[version:]).split(";"):
-                    self.run(statement)
+                for migrate in MIGRATIONS[self.value("PRAGMA user_version") :]:
+                    migrate(self._connection)
                 self.run(f"PRAGMA application_id = {APPLICATION_ID}")
                 self.run(f"PRAGMA user_version = {FORMAT}")
+        if not write:
+            self.run("PRAGMA query_only = ON")
 
     def _format(self, write: bool) -> int:
         version: int = self.value("PRAGMA user_version")
@@ -58,8 +64,6 @@ class Database:
             raise refusal(self.path, "it is not a database of itt-dispatcher: move it away, or use another folder")
         if version > FORMAT:
             raise refusal(self.path, f"it has format {version}, and this release reads up to {FORMAT}: upgrade")
-        if version < FORMAT and not write:
-            raise refusal(self.path, f"it has the older format {version}: start the service once to migrate it")
         if write and (damage := self.value("PRAGMA quick_check(1)")) != "ok":
             raise sqlite3.DatabaseError(" ".join(damage.split()))
         return version

@@ -1,4 +1,4 @@
-"""The JSON inside `state.db`. It is part of the format: a field added to these types needs a default."""
+"""The JSON inside `state.db`. Fields are stored by name: one that is added needs a default, and none is renamed."""
 
 import json
 from collections.abc import Hashable
@@ -6,13 +6,14 @@ from functools import cache
 from typing import Any, NamedTuple, TypeVar, cast
 
 from pydantic import TypeAdapter
+from pydantic_core import to_json
 
+from models.calendar import Span
 from models.demand import Task
 from models.events import Event
 from models.history.facts import News
 from models.moves import Move
 from models.port.site import Site
-from models.state.disruptions import Span
 from models.state.state import Box, State, Totals, Train, VehicleState, Visit
 
 T = TypeVar("T")
@@ -21,12 +22,13 @@ MOVE_COLUMNS = "kind, action, resource, vehicle, source, target, starts, ends, b
 
 
 class _Snapshot(NamedTuple):
-    site: str
+    site: Site
     visits: list[Visit]
     boxes: list[Box]
     vehicles: dict[str, VehicleState]
     trains: dict[str, Train]
     lifts: dict[str, list[Span]]
+    handlings: dict[str, list[Span]]
     events: list[Event]
     totals: Totals
 
@@ -37,7 +39,20 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 
 def encode(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return to_json(_by_name(value)).decode()
     return _adapter(cast(Hashable, type(value))).dump_json(value, exclude_unset=isinstance(value, Site)).decode()
+
+
+def _by_name(value: Any) -> Any:
+    """Pydantic would write a named tuple as a list, whose meaning a new field could shift."""
+    if isinstance(value, Site):
+        return value.model_dump(mode="json", exclude_unset=True)
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: item if isinstance(item, str | int) else _by_name(item) for key, item in value.items()}
+    return [_by_name(item) for item in value] if isinstance(value, tuple | list) else value
 
 
 def decode(kind: type[T], text: str) -> T:
@@ -59,19 +74,30 @@ def decode_news(kind: str, text: str) -> News:
 def encode_state(state: State) -> str:
     visits, boxes, events = list(state.visits.values()), list(state.boxes.values()), list(state.events.values())
     return encode(
-        _Snapshot(encode(state.site), visits, boxes, state.vehicles, state.trains, state.lifts, events, state.totals)
+        _Snapshot(
+            site=state.site,
+            visits=visits,
+            boxes=boxes,
+            vehicles=state.vehicles,
+            trains=state.trains,
+            lifts=state.lifts,
+            handlings=state.handlings,
+            events=events,
+            totals=state.totals,
+        )
     )
 
 
 def decode_state(text: str) -> State:
     saved = decode(_Snapshot, text)
     return State(
-        site=decode(Site, saved.site),
+        site=saved.site,
         visits={visit.task.id: visit for visit in saved.visits},
         boxes={box.id: box for box in saved.boxes},
         vehicles=saved.vehicles,
         trains=saved.trains,
         lifts=saved.lifts,
+        handlings=saved.handlings,
         events={event.id: event for event in saved.events},
         totals=saved.totals,
     )
@@ -83,7 +109,3 @@ def move_row(move: Move) -> tuple[object, ...]:
 
 def move_from_row(row: Any) -> Move:
     return Move._make((*row[:8], tuple(json.loads(row[8])), *row[9:]))
-
-
-def move_from_json(fields: list[Any]) -> Move:
-    return Move._make((*fields[:8], tuple(fields[8]), *fields[9:]))

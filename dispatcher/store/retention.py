@@ -40,7 +40,7 @@ def _origin_at(cut: Instant, store: Store, ledger: Ledger) -> tuple[State, list[
     since, origin = store.snapshot("origin")
     # A move before the cut may have been reported as failed or late after it.
     facts = (*store.feeds.facts(since, cut), *store.feeds.facts(cut, kind="event"))
-    settled, over = Ledger(since, origin, facts, tuple(store.batches.standing(since, cut)), origin).settled(cut)
+    settled, over = Ledger(since, origin, facts, tuple(store.batches.standing(since, cut)), origin).compacted(cut)
     query = (
         "SELECT task FROM dormant WHERE since <= ?1 AND NOT EXISTS"
         " (SELECT 1 FROM facts WHERE kind = 'task' AND name = task AND (known IS NULL OR known >= ?1))"

@@ -3,10 +3,14 @@
 A fact is `known` once the dispatcher has taken it in, and `turn` is its place in the replay.
 """
 
+from collections.abc import Callable
+from sqlite3 import Connection
+
+from dispatcher.store import format_1
+
 APPLICATION_ID = 0x49545444  # "ITTD"
 
-MIGRATIONS = (
-    """
+_FORMAT_1 = """
     CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
     CREATE TABLE files (
         id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL, source TEXT NOT NULL, arrived INTEGER NOT NULL,
@@ -39,7 +43,16 @@ MIGRATIONS = (
     CREATE TABLE snapshots (name TEXT PRIMARY KEY, since INTEGER NOT NULL, body TEXT NOT NULL);
     CREATE TABLE dormant (task TEXT PRIMARY KEY, since INTEGER NOT NULL, body TEXT NOT NULL);
     CREATE TABLE cursors (publisher TEXT PRIMARY KEY, sequence INTEGER NOT NULL)
-    """,
-)
+"""
+
+
+def _create(connection: Connection) -> None:
+    for statement in _FORMAT_1.split(";"):
+        connection.execute(statement)
+
+
+MIGRATIONS: tuple[Callable[[Connection], None], ...] = (_create, format_1.upgrade)
+"""Each takes a database to the next format, inside one transaction with all the others."""
+
 
 FORMAT = len(MIGRATIONS)

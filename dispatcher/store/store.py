@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from adapters.problems import refusal
 from dispatcher.store.batches import Batches
 from dispatcher.store.database import Database
-from dispatcher.store.encoding import decode, decode_state, encode, encode_state, move_from_json
+from dispatcher.store.encoding import decode, decode_state, encode, encode_state
 from dispatcher.store.feeds import Feeds
 from models.demand import Task
 from models.history.ledger import ArchivedTask, Ledger, woken
@@ -63,13 +63,13 @@ class Store:
             since, base = self.snapshot("base")
             facts, moves = self.feeds.facts(since), self.batches.standing(since)
             dormant = self.dormant(fact.news.id for fact in facts if isinstance(fact.news, Task))
-            draft = self.setting("draft") or []
-        return Ledger.replaying(since, woken(base, dormant), facts, moves, [move_from_json(move) for move in draft])
+            draft = decode(list[Move], self.database.value("SELECT value FROM settings WHERE name = 'draft'") or "[]")
+        return Ledger.replaying(since, woken(base, dormant), facts, moves, draft)
 
     def save_draft(self, draft: Sequence[Move]) -> None:
-        self.set("draft", draft)
+        self.database.run("INSERT OR REPLACE INTO settings VALUES ('draft', ?)", encode(list(draft)))
 
-    def save_settled(self, ledger: Ledger, dormant: Sequence[ArchivedTask]) -> None:
+    def save_compacted(self, ledger: Ledger, dormant: Sequence[ArchivedTask]) -> None:
         rows = [(task.visit.task.id, ledger.since, encode(task)) for task in dormant]
         with self.database.transaction():
             self.save_snapshot("base", ledger.since, ledger.base)

@@ -8,7 +8,10 @@ from pydantic import Field
 
 from adapters.problems import nearest, quoted
 from dispatcher.study.recipe import DailyTeu
-from models.port.site import Count, Name, PositiveMinutes, Site, SlotEntry, Table, Teu, Vehicle
+from models.port.fleet import Vehicle
+from models.port.site import Site
+from models.port.slots import SlotEntry
+from models.port.tables import Count, Name, PositiveMinutes, Table, Teu
 
 
 class Change(Table):

@@ -7,7 +7,8 @@ from typing import Any
 
 from models.demand import Task, box_id, teu_of
 from models.moves import Move, standing
-from models.port.site import Site, Table
+from models.port.site import Site
+from models.port.tables import Table
 from models.times import HOUR, Instant
 
 

@@ -18,7 +18,9 @@ from models.demand import Task
 from models.history.facts import Fact, apply_fact
 from models.planning.bound import Bound
 from models.planning.window import Window
-from models.port.site import Planning, Site, Table
+from models.port.settings import Planning
+from models.port.site import Site
+from models.port.tables import Table
 from models.solvers.session import Solvers, SolverSettings
 from models.state.state import State
 from models.times import EPOCH, Instant

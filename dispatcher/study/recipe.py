@@ -11,7 +11,8 @@ from pydantic import Field, model_validator
 from adapters import limits
 from adapters.problems import nearest, quoted
 from models.demand import Task, teu_of
-from models.port.site import Site, Table
+from models.port.site import Site
+from models.port.tables import Table
 from models.port.timetable import departures_between
 from models.times import HOUR, MINUTE, Instant, instant, local
 
@@ -81,7 +82,7 @@ def _lots(recipe: Recipe, site: Site) -> dict[_Lot, int]:
     start, end = recipe.span(site)
     for departure in departures_between(site, start + 1, end):
         capacity[departure.destination] += departure.capacity
-    origins = _shares(recipe.origins, dict.fromkeys(site.may_use, 1), "quay")
+    origins = _shares(recipe.origins, {t.id: 1 for t in site.terminals if t.has_quay}, "quay")
     destinations = _shares(recipe.destinations, capacity, f"destination with a train on {recipe.day}")
     forties = int(recipe.teu * recipe.forty_foot_share) // teu_of(40)
     return {

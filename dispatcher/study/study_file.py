@@ -11,7 +11,7 @@ from adapters.io.validation import faults
 from adapters.problems import nearest
 from dispatcher.study.changes import Change
 from dispatcher.study.recipe import Recipe
-from models.port.site import Name, Table
+from models.port.tables import Name, Table
 
 MOST_RUNS = 10_000
 

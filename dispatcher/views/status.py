@@ -6,7 +6,7 @@ from dispatcher.store import Store
 from dispatcher.views.explain import TaskAtRisk, tasks_at_risk
 from dispatcher.views.summary import step_record
 from models.history.ledger import Ledger
-from models.state.state import Stage, TrainStatus
+from models.state.totals import tally_at
 from models.times import Instant
 
 
@@ -33,36 +33,29 @@ class Status(BaseModel):
     waiting_teu: int = Field(description="In the port or still to be released, and not overdue.")
     at_risk_teu: int = Field(description="Not overdue yet, and not delivered by the plan: see `at_risk`.")
     stranded_teu: int
+    missed_teu: int = Field(description="Overdue and not delivered, whether or not it went late.")
+    late_teu: int = Field(description="That reached its end after its due time.")
     trains: int = Field(description="That have left.")
     last_step: StepStatus | None
     at_risk: list[TaskAtRisk] = Field(description="Soonest due first.")
 
 
 def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
-    state, site, last = ledger.state, ledger.site, store.batches.last("step")
-    # The ledger's state is ahead of the clock: these trains are committed, and have not left yet.
-    to_leave = [t for t in state.trains.values() if t.status is TrainStatus.DEPARTED and t.departure.departs > now]
-    on_time = not_late_yet = waiting = 0
-    for box in state.boxes.values():
-        task = state.task_of(box)
-        if box.stage is not Stage.GONE:
-            waiting += box.teu * (now < task.due and not task.cancelled)
-        elif now < box.ready <= task.due:
-            on_time += box.teu
-        elif now < task.due < box.ready:
-            not_late_yet += box.teu
+    site, last, tally = ledger.site, store.batches.last("step"), tally_at(ledger.state, now)
     at_risk = tasks_at_risk(store, ledger, now)
     return Status(
         site=site.name,
         timezone=site.timezone,
         now=site.iso(now),
         covered_until=site.iso(last.period_end) if last else None,
-        demand_teu=state.totals.demand_teu,
-        delivered_teu=state.totals.delivered_teu - on_time,
-        waiting_teu=waiting + on_time + not_late_yet,
+        demand_teu=tally.demand_teu,
+        delivered_teu=tally.delivered_teu,
+        waiting_teu=tally.waiting_teu,
         at_risk_teu=sum(task.teu for task in at_risk),
-        stranded_teu=state.stranded_teu(now) - not_late_yet,
-        trains=state.totals.trains - len(to_leave),
+        stranded_teu=tally.stranded_teu,
+        missed_teu=tally.missed_teu,
+        late_teu=tally.late_teu,
+        trains=tally.trains,
         last_step=StepStatus(**step_record(last, site)) if last else None,
         at_risk=at_risk,
     )

@@ -5,6 +5,7 @@ from typing import Any
 from dispatcher.store.batches import BatchRecord
 from models.port.site import Site
 from models.state.state import State
+from models.state.totals import stranded_teu
 from models.times import Instant
 
 
@@ -16,7 +17,8 @@ def summary_of(state: State, batches: list[BatchRecord], end: Instant) -> dict[s
         "end": site.iso(end),
         "demand_teu": state.totals.demand_teu,
         "delivered_teu": state.totals.delivered_teu,
-        "stranded_teu": state.stranded_teu(end),
+        "stranded_teu": stranded_teu(state, end),
+        "late_teu": state.totals.late_teu,
         "trains": state.totals.trains,
         "revoked_moves": sum(batch.revoked for batch in batches),
         "steps": [step_record(batch, site) for batch in batches if batch.kind == "step"],

@@ -4,10 +4,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from models.demand import Task
 from models.events import Event
 from models.history.facts import Fact
 from models.history.replay import replay
 from models.moves import Move, in_order, standing
+from models.rules.vehicles import bad_shift_ends
+from models.state.journey import journey_of
 from models.state.state import State, Train, TrainStatus
 from models.times import EPOCH, NEVER, Instant
 
@@ -27,8 +30,13 @@ class Audit:
     """After every move that could be made."""
 
 
-def audit(base: State, facts: Sequence[Fact], published: Sequence[Move], until: Instant) -> Audit:
-    """Check `published` against every rule. `until` is when the run ended."""
+def audit(
+    base: State, facts: Sequence[Fact], published: Sequence[Move], until: Instant, was_down: bool = False
+) -> Audit:
+    """Check `published` against every rule. `until` is when the run ended.
+
+    `was_down` says that some time had no plan, which excuses what only a missing move could have put right.
+    """
     by_id = {move.id: move for move in published}
     uses = Counter(move.id for move in published)
     violations = [Violation("form", name, f"{count} moves have this id") for name, count in uses.items() if count > 1]
@@ -46,6 +54,10 @@ def audit(base: State, facts: Sequence[Fact], published: Sequence[Move], until: 
     ]
     if not was_revised:
         violations += _broken_truck_jobs(result.state, moves)
+    if not (was_revised or was_down or _changes_what_is_known(base, facts)):
+        violations += _late_unloads(result.state, moves)
+        first = min((move.start for move in moves), default=until)
+        violations += (Violation("R11", end.vehicle, end.reason) for end in bad_shift_ends(base, moves, first, until))
     return Audit(violations, result.state)
 
 
@@ -105,6 +117,20 @@ def _broken_truck_jobs(state: State, moves: Sequence[Move]) -> Iterator[Violatio
     for name in state.site.truck:
         if loaded_by.keys() & state.vehicles[name].cargo:
             yield Violation("R10", name, "it was loaded, and the rest of its job was not committed")
+
+
+def _changes_what_is_known(base: State, facts: Sequence[Fact]) -> bool:
+    tasks = [*base.visits, *(fact.news.id for fact in facts if isinstance(fact.news, Task))]
+    return len(set(tasks)) < len(tasks) or any(not isinstance(fact.news, Task) for fact in facts)
+
+
+def _late_unloads(state: State, moves: Sequence[Move]) -> Iterator[Violation]:
+    """R9: with no bad news on its way, a vehicle brings a box to its destination terminal by its due time."""
+    for move in moves:
+        for name in move.boxes if move.action == "unload" and move.vehicle in state.vehicles else ():
+            journey = journey_of(state, state.boxes[name]) if name in state.boxes else None
+            if journey and journey.ends_at(move.source) and not journey.may_end_at(move.end):
+                yield Violation("R9", move.id, f"{name} is due at {move.source} by {state.site.iso(journey.due)}")
 
 
 def _should_be_cleared(state: State, train: Train, until: Instant, revised: Instant | None) -> bool:

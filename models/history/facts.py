@@ -8,9 +8,8 @@ from typing import NamedTuple
 from models.demand import Task, box_id
 from models.events import Event
 from models.port.site import Site
-from models.port.timetable import departure_named
 from models.state.disruptions import Disruptions
-from models.state.state import Box, Stage, State, TrainStatus, VehicleState, Visit
+from models.state.state import Box, Stage, State, TrainStatus, VehicleState, Visit, first_stage_at
 from models.times import EPOCH, Instant
 
 News = Task | Event | Site
@@ -26,10 +25,10 @@ class Fact(NamedTuple):
 def apply_fact(state: State, fact: Fact) -> list[str]:
     """Change the state by one fact, and return what the fact asked for but could not change."""
     if isinstance(fact.news, Task):
-        return _learn_task(state, fact.news, fact.known)
+        return _apply_task(state, fact.news, fact.known)
     if isinstance(fact.news, Event):
-        return _learn_event(state, fact.news)
-    _learn_site(state, fact.news)
+        return _apply_event(state, fact.news)
+    _apply_site(state, fact.news)
     return []
 
 
@@ -52,7 +51,7 @@ def is_repeat(state: State, row: Task | Event) -> bool:
     return visit.task == replace(row, announced=visit.task.announced) and not _is_new_visit(state, visit, row)
 
 
-def _learn_task(state: State, row: Task, known: Instant) -> list[str]:
+def _apply_task(state: State, row: Task, known: Instant) -> list[str]:
     visit = state.visits.get(row.id, Visit(row, ()))
     if row.announced < visit.task.announced:
         return []
@@ -87,25 +86,30 @@ def _is_new_visit(state: State, visit: Visit, row: Task) -> bool:
     boxes = [state.boxes[name] for name in visit.boxes]
     gone = [box for box in boxes if box.stage is Stage.GONE]
     left_behind = [box for box in boxes if box.stage is not Stage.GONE]
-    is_over = not left_behind or (visit.task.cancelled and all(box.stage is Stage.QUAY for box in left_behind))
+    is_over = not left_behind or (visit.task.cancelled and all(box.is_at_origin for box in left_behind))
     return bool(gone) and is_over and row.release > max(box.ready for box in gone)
 
 
 def _revise(state: State, visit: Visit, row: Task, known: Instant, notes: list[str]) -> Visit:
     boxes = [state.boxes[name] for name in visit.boxes]
-    moved = [box for box in boxes if box.stage is not Stage.QUAY]
-    unmoved = [box for box in boxes if box.stage is Stage.QUAY]
+    moved = [box for box in boxes if not box.is_at_origin]
+    unmoved = [box for box in boxes if box.is_at_origin]
     kept = unmoved[: max(row.boxes - len(moved), 0)]
     for box in unmoved[len(kept) :]:
         del state.boxes[box.id]
-    kept = [box._replace(origin=row.origin, at=row.origin, size=row.size, ready=row.release) for box in kept]
+    stage = first_stage_at(state.site, row.origin)
+
+    def at_origin(name: str, number: int, since: Instant) -> Box:
+        return Box(name, row.id, number, row.origin, row.size, since, stage, row.origin, row.release, stage)
+
+    kept = [at_origin(box.id, box.number, box.known) for box in kept]
     taken = {box.number for box in moved + kept}
     for number in islice((n for n in count(1) if n not in taken), max(row.boxes - len(taken), 0)):
         name = box_id(row, number)
         if name in state.boxes:
             notes.append(f"box {name} is left out: task {state.boxes[name].task} has a box with that id")
         else:
-            kept.append(Box(name, row.id, number, row.origin, row.size, known, Stage.QUAY, row.origin, row.release))
+            kept.append(at_origin(name, number, known))
     state.boxes.update((box.id, box) for box in kept)
     notes.extend(_beyond_revision(visit.task, row, moved))
     names = tuple(box.id for box in sorted(moved + kept, key=lambda box: box.number))
@@ -114,10 +118,10 @@ def _revise(state: State, visit: Visit, row: Task, known: Instant, notes: list[s
 
 def _beyond_revision(old: Task, row: Task, moved: list[Box]) -> Iterator[str]:
     if len(moved) > row.boxes:
-        yield f"{len(moved)} of its boxes have left their quay, so it cannot be cut to {row.boxes}"
+        yield f"{len(moved)} of its boxes have left their origin, so it cannot be cut to {row.boxes}"
     gone = [box for box in moved if box.stage is Stage.GONE]
     for boxes, where, keys in (
-        (moved, "their quay", ("origin", "size", "release")),
+        (moved, "their origin", ("origin", "size", "release")),
         (gone, "the port", ("destination", "due", "train")),
     ):
         changed = [key for key in keys if getattr(old, key) != getattr(row, key)]
@@ -125,7 +129,7 @@ def _beyond_revision(old: Task, row: Task, moved: list[Box]) -> Iterator[str]:
             yield f"{len(boxes)} of its boxes have left {where}, and keep their {' and '.join(changed)}"
 
 
-def _learn_event(state: State, event: Event) -> list[str]:
+def _apply_event(state: State, event: Event) -> list[str]:
     earlier = state.events.get(event.id)
     if earlier and event.announced < earlier.announced:
         return []
@@ -140,7 +144,7 @@ def _learn_event(state: State, event: Event) -> list[str]:
     return [f"train {event.target} was already unloaded and cancelled"] if event.kind == "delay_train" else []
 
 
-def _learn_site(state: State, site: Site) -> None:
+def _apply_site(state: State, site: Site) -> None:
     state.site = site
     state.vehicles = {name: state.vehicles.get(name, VehicleState(v.start)) for name, v in site.vehicle.items()}
     _retime_open_trains(state)
@@ -148,6 +152,5 @@ def _learn_site(state: State, site: Site) -> None:
 
 def _retime_open_trains(state: State) -> None:
     for name, train in state.trains.items():
-        if train.status is TrainStatus.OPEN and (departure := departure_named(state.site, name)):
-            departs = state.disruptions.delays.get(name, departure.departs)
-            state.trains[name] = train._replace(departure=replace(departure, departs=departs))
+        if train.status is TrainStatus.OPEN and (departure := state.timetabled(name)):
+            state.trains[name] = train._replace(departure=departure)

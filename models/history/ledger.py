@@ -87,7 +87,7 @@ class Ledger:
             return self
         return replace(self, base=woken(self.base, tasks), state=woken(self.state, tasks))
 
-    def settled(self, until: Instant) -> tuple["Ledger", list[ArchivedTask]]:
+    def compacted(self, until: Instant) -> tuple["Ledger", list[ArchivedTask]]:
         """Fold what came before `until` into the base, and take out of it what is over."""
         reports = [fact.news for fact in self.facts if isinstance(fact.news, Event)]
         old_facts = (fact for fact in self.facts if fact.known < until)
@@ -113,14 +113,18 @@ def woken(state: State, tasks: Iterable[ArchivedTask]) -> State:
 
 
 def _is_over(state: State, visit: Visit, now: Instant) -> bool:
-    """A stranded box is never over: it stands in a yard until its task is revised or cancelled."""
+    """A stranded box is never over: it stays where it is until its task is revised or cancelled."""
     task = visit.task
-    return all(
-        stage is Stage.GONE
-        or (stage is Stage.QUAY and task.due < now)
-        or (stage is not Stage.ABOARD and task.cancelled)
-        for stage in {state.boxes[box].stage for box in visit.boxes}
-    )
+    is_wanted = not task.cancelled and (now <= task.due or state.site.planning.send_late)
+
+    def is_over(box: Box) -> bool:
+        if box.is_aboard_its_arrival:
+            return task.cancelled or (task.due < now and box.at in state.disruptions.cancelled_trains)
+        return box.stage is Stage.GONE or (
+            not is_wanted if box.is_at_origin else task.cancelled and box.stage is not Stage.ABOARD
+        )
+
+    return all(is_over(state.boxes[box]) for box in visit.boxes)
 
 
 def _without_the_past(state: State, now: Instant) -> State:
@@ -131,6 +135,10 @@ def _without_the_past(state: State, now: Instant) -> State:
     def still_binds(event: Event) -> bool:
         if event.kind in ("outage", "hold"):
             return event.end > now
+        if event.kind == "assign":
+            return event.target in state.visits
+        if arrival := state.arrival(event.target):
+            return arrival.leaves > long_ago or any(box.at == arrival.id for box in state.boxes.values())
         departure = None if event.is_about_a_move else state.departure(event.target)
         train = state.trains.get(event.target)
         is_open = train is not None and train.status is TrainStatus.OPEN
@@ -144,5 +152,6 @@ def _without_the_past(state: State, now: Instant) -> State:
             if train.status is TrainStatus.OPEN or max(train.free, train.departure.departs) > long_ago
         },
         lifts={crane: [span for span in spans if span[1] > now] for crane, spans in state.lifts.items()},
+        handlings={at: [span for span in spans if span[1] > now] for at, spans in state.handlings.items()},
         events={name: event for name, event in state.events.items() if still_binds(event)},
     )

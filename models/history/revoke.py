@@ -91,7 +91,8 @@ def left_without_a_place(site: Site, state: State) -> Iterator[str]:
         slot = site.slot.get(train.departure.slot)
         if train.status is TrainStatus.OPEN and (slot is None or train.yard not in slot.yards):
             yield f"train {name} is being loaded at {train.yard}, so its slot must stay"
+    quays = {terminal.id for terminal in site.terminals if terminal.has_quay}
     places = {(box.stage, box.at) for box in state.boxes.values() if not state.task_of(box).cancelled}
     for stage, at in sorted(places):
-        if (stage is Stage.YARD and at not in site.yards) or (stage is Stage.QUAY and at not in site.may_use):
+        if (stage is Stage.YARD and at not in site.yards) or (stage is Stage.QUAY and at not in quays):
             yield f"the {stage} of {at} still holds boxes: cancel or revise their tasks first"

@@ -1,6 +1,5 @@
 """A checked plan, and what a step reports about it."""
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -43,24 +42,3 @@ class Plan:
     """In order, over the whole horizon. The rules have accepted them."""
     merit: Merit
     quality: Quality
-
-
-def split_at(moves: Iterable[Move], end: Instant, aboard: Mapping[str, int]) -> tuple[list[Move], list[Move]]:
-    """R10: the moves that start before `end` with the rest of the truck jobs begun by then, and the others.
-
-    `aboard` gives, for every truck, how many boxes it has before the first of `moves`.
-    """
-    cargo = dict(aboard)
-    under_way: set[str | None] = set()
-    before: list[Move] = []
-    beyond: list[Move] = []
-    for move in moves:
-        truck = move.carrier
-        if move.start >= end and truck not in under_way:
-            beyond.append(move)
-            continue
-        before.append(move)
-        if truck is not None and truck in cargo:
-            cargo[truck] += {"load": 1, "unload": -1}.get(move.action, 0) * len(move.boxes)
-            (under_way.add if cargo[truck] else under_way.discard)(truck)
-    return before, beyond

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from models.calendar import Span
 from models.demand import Task
 from models.planning.window import Window
 from models.port.timetable import Departure
 from models.rules import Refusal
 from models.rules.trains import check_passenger
-from models.state.disruptions import Span
 from models.state.state import Box, Stage, State, TrainStatus
 from models.times import Instant
 

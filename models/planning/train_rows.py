@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import NamedTuple
 
+from models.calendar import Span
 from models.planning.window import Window
 from models.port.timetable import Departure
 from models.solvers.model import Model, Terms
-from models.state.disruptions import Span
 from models.state.state import TrainStatus
 
 Placing = tuple[Departure, str]

@@ -4,11 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from models import rules
+from models.calendar import Span, merged
 from models.moves import Move, in_order
 from models.port.site import Site
 from models.port.timetable import Departure
-from models.state.disruptions import Span, merged
-from models.state.state import Box, Stage, State, TrainStatus
+from models.state.state import Box, Stage, State
+from models.state.totals import sent_between
 from models.times import Instant
 
 
@@ -50,11 +51,7 @@ class Window:
 
     def worth_sent(self, state: State) -> float:
         """The objective: the weighted TEU that has left in `state` from `start` to `horizon_end`."""
-        return sum(
-            train.worth
-            for train in state.trains.values()
-            if train.status is TrainStatus.DEPARTED and self.start <= train.departure.departs <= self.horizon_end
-        )
+        return sent_between(state, self.start, self.horizon_end).worth
 
     def crane_busy(self, crane: str) -> list[Span]:
         """When a rail crane cannot lift: its standing lifts, and its own and its yard's outages."""

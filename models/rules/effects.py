@@ -2,18 +2,31 @@
 
 from bisect import insort
 
+from models.demand import Task
 from models.moves import Move
-from models.state.state import Stage, State, Train, TrainStatus, VehicleState
+from models.port.site import Site
+from models.state.journey import ends_at_a_terminal
+from models.state.state import Box, Stage, State, Train, TrainStatus, VehicleState
+from models.state.totals import is_delivered
 
 
 def carry_out(state: State, move: Move) -> None:
-    carrier = move.carrier
-    stage, at = whereabouts_after(move)
+    carrier, site = move.carrier, state.site
+    is_an_arrival = move.action == "unload" and carrier not in state.vehicles and carrier not in state.trains
     for name in move.boxes:
-        state.boxes[name] = state.boxes[name].moved(stage, at, move.end)
-    if move.resource in state.site.crane_yard:
+        box = state.boxes[name]
+        box = state.boxes[name] = box.moved(*whereabouts_after(site, state.task_of(box), move), move.end)
+        if box.stage is Stage.GONE:
+            _count(state, box)
+    if move.resource in site.crane_yard:
         insort(state.lifts.setdefault(move.resource, []), (move.start, move.end))
-    if carrier is None:
+        if move.action == "unload" and not is_an_arrival:
+            earlier = state.coming_off.get(str(carrier), {}).items()
+            lifting = {box: ends for box, ends in earlier if ends > move.start}
+            state.coming_off[str(carrier)] = lifting | dict.fromkeys(move.boxes, move.end)
+    elif move.vehicle in site.truck:
+        insort(state.handlings.setdefault(move.source, []), (move.start, move.end), key=lambda span: span[1])
+    if carrier is None or is_an_arrival:
         return
     if carrier in state.vehicles:
         state.vehicles[carrier] = _vehicle_after(state.vehicles[carrier], move)
@@ -21,10 +34,24 @@ def carry_out(state: State, move: Move) -> None:
         state.trains[carrier] = _train_after(state, carrier, move)
 
 
-def whereabouts_after(move: Move) -> tuple[Stage, str]:
+def whereabouts_after(site: Site, task: Task, move: Move) -> tuple[Stage, str]:
+    """Where the move leaves a box of this task."""
+    if move.action == "unload" and move.source == task.destination and ends_at_a_terminal(site, task):
+        return Stage.YARD if task.cancelled and site.terminal[move.source].has_yard else Stage.GONE, move.source
     if move.action in ("transfer", "unload"):
         return Stage.YARD, move.source
     return Stage.GONE if move.action == "depart" else Stage.ABOARD, str(move.carrier)
+
+
+def _count(state: State, box: Box) -> None:
+    """A cancelled box that is set down at its destination has gone there, and is demand again."""
+    totals = state.totals
+    if state.task_of(box).cancelled:
+        totals = totals._replace(demand_teu=totals.demand_teu + box.teu)
+    if is_delivered(state, box):
+        state.totals = totals._replace(delivered_teu=totals.delivered_teu + box.teu)
+    else:
+        state.totals = totals._replace(late_teu=totals.late_teu + box.teu)
 
 
 def _vehicle_after(vehicle: VehicleState, move: Move) -> VehicleState:
@@ -46,7 +73,8 @@ def _train_after(state: State, name: str, move: Move) -> Train:
     if move.action == "cancel":
         return train._replace(status=TrainStatus.CANCELLED)
     if move.action == "depart":
-        return _depart(state, train, move)
+        state.totals = state.totals._replace(trains=state.totals.trains + 1)
+        return train._replace(status=TrainStatus.DEPARTED, free=move.end)
     box = state.boxes[move.boxes[0]]
     cargo = dict(train.cargo)
     if move.action == "load":
@@ -55,16 +83,3 @@ def _train_after(state: State, name: str, move: Move) -> Train:
         del cargo[box.id]
     teu = train.teu + (box.teu if move.action == "load" else -box.teu)
     return Train(train.departure, train.yard, train.status, cargo, teu, max(train.free, move.end))
-
-
-def _depart(state: State, train: Train, move: Move) -> Train:
-    boxes = [state.boxes[name] for name in move.boxes]
-    on_time = [box for box in boxes if state.task_of(box).due >= move.start]
-    delivered = sum(box.teu for box in on_time)
-    state.totals = state.totals._replace(
-        delivered_teu=state.totals.delivered_teu + delivered,
-        late_teu=state.totals.late_teu + train.teu - delivered,
-        trains=state.totals.trains + 1,
-    )
-    worth = sum(box.teu * state.task_of(box).priority for box in on_time)
-    return train._replace(status=TrainStatus.DEPARTED, free=move.end, worth=worth)

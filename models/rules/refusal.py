@@ -2,7 +2,7 @@
 
 
 class Refusal(Exception):
-    """`rule` is R1 to R10, the kind of an event, `booking`, `cancelled`, `revoke` or `form`."""
+    """`rule` is R1 to R14, the kind of an event, `booking`, `cancelled`, `revoke` or `form`."""
 
     def __init__(self, rule: str, reason: str) -> None:
         super().__init__(rule, reason)

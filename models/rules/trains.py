@@ -1,24 +1,41 @@
-"""R6-R9: the rules of hinterland trains."""
+"""R6 to R9, and R14: the rules of hinterland trains, leaving and arriving."""
 
-from collections.abc import Iterable
-
+from models.calendar import most_at_once
 from models.moves import Move
 from models.port.timetable import Departure
 from models.rules.refusal import Refusal
-from models.state.disruptions import Span
+from models.rules.vehicles import require_room, require_skills, taking_room
+from models.state.journey import journey_of
 from models.state.state import Box, State, TrainStatus
 from models.times import Instant
 
 
 def check_boarding(state: State, move: Move, box: Box) -> None:
+    """R7: a train is loaded from when it opens until its cut-off."""
     departure = _running_train(state, move, str(move.vehicle))
-    if move.start < departure.opens or move.end > departure.departs:
-        period = f"{state.site.iso(departure.opens)} to {state.site.iso(departure.departs)}"
+    if move.start < departure.opens or move.end > departure.closes:
+        period = f"{state.site.iso(departure.opens)} to {state.site.iso(departure.closes)}"
         raise Refusal("R7", f"{departure.id} is loaded from {period}")
-    aboard = state.trains[departure.id].teu if departure.id in state.trains else 0
-    if aboard + box.teu > departure.capacity:
-        raise Refusal("R2", f"{departure.id} holds only {departure.capacity} TEU")
+    name = departure.id
+    aboard = state.trains[name].cargo if name in state.trains else ()
+    require_room(state, name, departure.limits, [*taking_room(state, name, move.start), *aboard, box.id])
     check_passenger(state, box, departure, move.source, departure.departs)
+
+
+def check_unloading(state: State, move: Move) -> None:
+    """R5 and R14: a train is unloaded where it stands, and an arrival only in its unloading minutes."""
+    name = str(move.vehicle)
+    train, arrival = state.trains.get(name), state.arrival(name)
+    stands = train or arrival
+    if stands is None:
+        raise Refusal("R14", f"{name} is no arrival of the timetable")
+    if stands.yard != move.source:
+        raise Refusal("R5", f"{name} stands at {stands.yard}, not {move.source}")
+    if arrival and name in state.disruptions.cancelled_trains:
+        raise Refusal("cancel_train", f"{name} will not come")
+    if arrival and (move.start < arrival.arrives or move.end > arrival.leaves):
+        period = f"{state.site.iso(arrival.arrives)} to {state.site.iso(arrival.leaves)}"
+        raise Refusal("R14", f"{name} is unloaded from {period}")
 
 
 def check_departure(state: State, move: Move, boxes: list[Box]) -> None:
@@ -35,8 +52,7 @@ def check_departure(state: State, move: Move, boxes: list[Box]) -> None:
         raise Refusal("R1", f"its boxes are not the {len(cargo)} aboard {departure.id}")
     if teu < departure.minimum:
         raise Refusal("R8", f"{departure.id} has {teu} TEU, and its minimum is {departure.minimum}")
-    if teu > departure.capacity:
-        raise Refusal("R2", f"{departure.id} holds only {departure.capacity} TEU")
+    require_room(state, departure.id, departure.limits, list(cargo))
     for box in boxes:
         check_passenger(state, box, departure, move.source, cargo[box.id])
 
@@ -51,26 +67,22 @@ def check_cancel(state: State, move: Move) -> None:
 
 def check_passenger(state: State, box: Box, departure: Departure, yard: str, promised: Instant) -> None:
     """Whether the box may leave on this train. A delay after it boarded, for `promised`, breaks no rule."""
-    task = state.task_of(box)
-    if yard not in state.site.may_use.get(box.origin, ()):
+    journey = journey_of(state, box)
+    if journey.destination != departure.destination:
+        raise Refusal("R9", f"{box.id} is for {journey.destination}, and {departure.id} for {departure.destination}")
+    if not journey.may_leave_from(yard):
         raise Refusal("R6", f"{box.id} is from {box.origin}, whose boxes may not leave from {yard}")
-    if task.destination != departure.destination:
-        raise Refusal("R9", f"{box.id} is for {task.destination}, and {departure.id} for {departure.destination}")
-    if task.due < min(promised, departure.departs):
-        raise Refusal("R9", f"{box.id} is due at {state.site.iso(task.due)}, before {departure.id} departs")
-    if not task.may_ride(departure.slot, departure.id):
-        raise Refusal("booking", f"{box.id} is booked on {task.train}, not {departure.id}")
-
-
-def most_at_once(spans: Iterable[Span], within: Span) -> int:
-    """The largest number of `spans` that cover one instant of `within`."""
-    touching = [(start, end) for start, end in spans if start < within[1] and within[0] < end]
-    instants = {max(start, within[0]) for start, _ in touching}
-    return max((sum(start <= at < end for start, end in touching) for at in instants), default=0)
+    if not journey.may_end_at(min(promised, departure.departs)):
+        raise Refusal("R9", f"{box.id} is due at {state.site.iso(journey.due)}, before {departure.id} departs")
+    if not journey.is_booked_for(departure.slot, departure.id):
+        raise Refusal("booking", f"{box.id} is booked on {journey.booking}, not {departure.id}")
+    require_skills(state, departure.id, departure.limits, box)
 
 
 def _running_train(state: State, move: Move, name: str) -> Departure:
     departure = state.departure(name)
+    if departure is None and state.arrival(name):
+        raise Refusal("R14", f"{name} is an arrival, and is only unloaded")
     if departure is None:
         raise Refusal("R7", f"{name} is no vehicle of the site, and no train of the timetable")
     if name in state.disruptions.cancelled_trains:
@@ -88,11 +100,10 @@ def _running_train(state: State, move: Move, name: str) -> Departure:
 def _require_room_to_open(state: State, departure: Departure, yard: str, now: Instant) -> None:
     if yard not in departure.yards:
         raise Refusal("R7", f"slot {departure.slot} does not leave from {yard}")
-    others = state.trains.values()
     tracks = state.site.terminal[yard].tracks
     if tracks is not None:
-        held = (train.track_span(now) for train in others if train.yard == yard)
-        if most_at_once(held, (departure.opens, departure.departs)) >= tracks:
+        stay = departure.opens, departure.departs
+        if most_at_once(state.tracks_held(yard, stay, now), stay) >= tracks:
             raise Refusal("R7", f"all {tracks} tracks of {yard} are held while {departure.id} would stand there")
     limit = state.site.timetable.max_trains_per_day
     if limit is not None and trains_on_day(state, departure) >= limit:

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 from typing import Self
 
-from models.port.site import SolverName
+from models.port.settings import SolverName
 from models.solvers import licence
 from models.solvers.messages import Backend, Job, Refused
 from models.solvers.model import Model

@@ -1,6 +1,6 @@
 """Where every box, vehicle and train is, and from when each is free.
 
-Only `rules` (moves) and `news` (rows and events) change a state. Its parts are immutable, so a copy is cheap.
+Only `rules` (moves) and `history.facts` (rows and events) change a state. Its parts are immutable, so a copy is cheap.
 """
 
 from collections.abc import Iterable
@@ -8,11 +8,19 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
+from models.calendar import Span
 from models.demand import Task, teu_of
 from models.events import Event
 from models.port.site import Site
-from models.port.timetable import Departure, departure_named, departures_between
-from models.state.disruptions import Disruptions, Span
+from models.port.timetable import (
+    Arrival,
+    Departure,
+    arrival_named,
+    arrivals_during,
+    departure_named,
+    departures_between,
+)
+from models.state.disruptions import Disruptions
 from models.times import EPOCH, NEVER, Instant
 
 
@@ -24,7 +32,7 @@ class Stage(StrEnum):
 
 
 class Box(NamedTuple):
-    """`at` is a terminal, or the truck, shuttle or train that it is on or left on.
+    """`at` is a terminal, or the truck, shuttle, train or arrival that it is on. A box that is gone keeps its last.
 
     `ready` is its release or the end of its last move; `known` is when it was announced.
     """
@@ -38,13 +46,31 @@ class Box(NamedTuple):
     stage: Stage
     at: str
     ready: Instant
+    first_stage: Stage = Stage.QUAY
+    """Where at its origin it began: on the quay, in the yard, or aboard an arrival."""
+
+    @property
+    def is_at_origin(self) -> bool:
+        return self.stage is self.first_stage and self.at == self.origin
+
+    @property
+    def is_aboard_its_arrival(self) -> bool:
+        return self.stage is Stage.ABOARD and self.at == self.origin
 
     @property
     def teu(self) -> int:
         return teu_of(self.size)
 
     def moved(self, stage: Stage, at: str, ready: Instant) -> "Box":
-        return Box(self.id, self.task, self.number, self.origin, self.size, self.known, stage, at, ready)
+        return Box(
+            self.id, self.task, self.number, self.origin, self.size, self.known, stage, at, ready, self.first_stage
+        )
+
+
+def first_stage_at(site: Site, origin: str) -> Stage:
+    if origin not in site.terminal:
+        return Stage.ABOARD
+    return Stage.QUAY if site.terminal[origin].has_quay else Stage.YARD
 
 
 class Visit(NamedTuple):
@@ -74,7 +100,7 @@ class TrainStatus(StrEnum):
 class Train(NamedTuple):
     """A train that was opened. `cargo` gives, for each box, the departure time in force when it was loaded.
 
-    `free` is the end of its last move. `worth` is the weighted TEU that it delivered.
+    `free` is the end of its last move.
     """
 
     departure: Departure
@@ -83,7 +109,6 @@ class Train(NamedTuple):
     cargo: dict[str, Instant]
     teu: int
     free: Instant
-    worth: float = 0
 
     def track_span(self, now: Instant) -> Span:
         """When it holds its track, as far as is known at `now`."""
@@ -96,7 +121,7 @@ class Train(NamedTuple):
 
 
 class Totals(NamedTuple):
-    """Counted since the first step. `late_teu` left the port after its due time."""
+    """Counted since the first step. `late_teu` reached its end after its due time."""
 
     demand_teu: int = 0
     delivered_teu: int = 0
@@ -113,8 +138,12 @@ class State:
     trains: dict[str, Train] = field(default_factory=dict)
     lifts: dict[str, list[Span]] = field(default_factory=dict)
     """For each rail crane, when it is busy, in order."""
+    handlings: dict[str, list[Span]] = field(default_factory=dict)
+    """For each terminal, when it loads or unloads a truck, in the order of their ends."""
     events: dict[str, Event] = field(default_factory=dict)
     totals: Totals = field(default_factory=Totals)
+    coming_off: dict[str, dict[str, Instant]] = field(default_factory=dict, compare=False)
+    """For each shuttle or train, the boxes last lifted off it, with the lifts' ends: until then they take room."""
     disruptions: Disruptions = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -130,7 +159,9 @@ class State:
             vehicles=dict(self.vehicles),
             trains=dict(self.trains),
             lifts={crane: list(spans) for crane, spans in self.lifts.items()},
+            handlings={terminal: list(spans) for terminal, spans in self.handlings.items()},
             events=dict(self.events),
+            coming_off=dict(self.coming_off),
         )
 
     def task_of(self, box: Box) -> Task:
@@ -140,12 +171,16 @@ class State:
         return sum(self.boxes[box].teu for box in boxes)
 
     def departure(self, train: str) -> Departure | None:
-        """The train with this id, with any delay; None if the timetable has none."""
-        if train in self.trains:
-            return self.trains[train].departure
+        """The train with this id, as events have left it; None if the timetable has none."""
+        return self.trains[train].departure if train in self.trains else self.timetabled(train)
+
+    def timetabled(self, train: str) -> Departure | None:
+        """As `departure`, but from the site in force even if the train was opened under another."""
         departure = departure_named(self.site, train)
         if departure and train in self.disruptions.delays:
-            return replace(departure, departs=self.disruptions.delays[train])
+            departure = replace(departure, departs=self.disruptions.delays[train])
+        if departure and train in self.disruptions.short_trains:
+            departure = replace(departure, minimum=0)
         return departure
 
     def departures(self, start: Instant, end: Instant) -> list[Departure]:
@@ -156,10 +191,22 @@ class State:
         found = (self.departure(name) for name in names)
         return sorted((d for d in found if d and start <= d.departs <= end), key=lambda d: (d.departs, d.id))
 
-    def stranded_teu(self, now: Instant) -> int:
-        """Boxes that have left their quay and missed their due time."""
-        return self.totals.late_teu + sum(
-            box.teu
-            for box in self.boxes.values()
-            if box.stage in (Stage.YARD, Stage.ABOARD) and (task := self.task_of(box)).due <= now and not task.cancelled
+    def arrival(self, train: str) -> Arrival | None:
+        """The arrival with this id, with any delay, cancelled or not; None if the timetable has none."""
+        arrival = arrival_named(self.site, train)
+        if arrival and (arrives := self.disruptions.delays.get(train)):
+            return replace(arrival, arrives=arrives, leaves=arrival.leaves + arrives - arrival.arrives)
+        return arrival
+
+    def arrivals(self, start: Instant, end: Instant) -> list[Arrival]:
+        """Those that stand in their yard at any time from `start` to `end`, both included, soonest first."""
+        names = {arrival.id for arrival in arrivals_during(self.site, start, end)} | set(self.disruptions.delays)
+        found = (self.arrival(name) for name in names - self.disruptions.cancelled_trains)
+        return sorted(
+            (a for a in found if a and a.arrives <= end and start <= a.leaves), key=lambda a: (a.arrives, a.id)
         )
+
+    def tracks_held(self, yard: str, during: Span, now: Instant) -> list[Span]:
+        """When the opened trains, and the arrivals of that time, hold a track of the yard, as known at `now`."""
+        trains = [train.track_span(now) for train in self.trains.values() if train.yard == yard]
+        return trains + [(a.arrives, a.leaves) for a in self.arrivals(*during) if a.yard == yard]

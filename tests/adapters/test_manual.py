@@ -71,7 +71,7 @@ def test_the_commands_run(command, tmp_path):
 @pytest.mark.parametrize(
     ("name", "tables"),
     [
-        ("site-file", [model.Planning, model.Terminal, model.Vehicle, model.Timetable]),
+        ("site-file", [model.Planning, model.Terminal, model.Vehicle, model.Timetable, model.ArrivalEntry]),
         ("feeds", [model.Feed, *(adapter_class("source", kind).Options for kind in ("inbox", "http"))]),
         ("publishers", [adapter_class("publisher", kind).Options for kind in ("csv", "webhook", "mqtt")]),
     ],

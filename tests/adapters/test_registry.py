@@ -63,7 +63,9 @@ def test_reading_csv_and_writing_the_outbox_load_no_heavy_library(tmp_path):
     script = """
 import sys
 from pathlib import Path
-from adapters import intake, registry, site_file
+from adapters import intake
+from adapters.plugins import registry
+from adapters.site import file as site_file
 site = site_file.read_site(Path(sys.argv[1], "site.toml"))
 registry.open_publishers(site, Path(sys.argv[2]))
 print(len(intake.read_path(Path(sys.argv[1], "clean.csv"), site, 0).entries))

@@ -29,7 +29,7 @@ def test_fewer_boxes_drops_the_highest_numbered_and_revokes_their_moves(drive):
 def test_boxes_that_have_moved_cannot_be_dropped_and_that_is_reported(drive):
     port = drive(SITE, task()).tell(100, task(boxes=1))
     assert (totals(port.finish()), port.revoked) == ((2, 2, 0), [])
-    assert port.warnings == ["2 of its boxes have left their quay, so it cannot be cut to 1"]
+    assert port.warnings == ["2 of its boxes have left their origin, so it cannot be cut to 1"]
 
 
 def test_a_later_release_puts_the_job_off(drive):
@@ -47,7 +47,7 @@ def test_another_origin_moves_the_boxes_that_are_still_on_their_quay(drive):
 def test_a_revision_never_undoes_a_move_that_has_begun(drive):
     port = drive(SITE, task()).tell(100, task(origin="M", size=40, release=200))
     assert (totals(port.finish()), port.revoked) == ((2, 2, 0), [])
-    assert port.warnings == ["2 of its boxes have left their quay, and keep their origin and size and release"]
+    assert port.warnings == ["2 of its boxes have left their origin, and keep their origin and size and release"]
 
 
 @pytest.mark.parametrize("terms", [{"destination": "Milan"}, {"train": NEXT_S6, "due": 2 * DAY}], ids=str)

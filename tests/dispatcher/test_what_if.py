@@ -76,7 +76,7 @@ def test_boxes_that_would_be_left_in_a_yard_count_as_stranded_and_a_revision_tha
     port.run_to(121)
     found = ask(port, task(boxes=1, release=100, due=400), event("outage", "R", 130))
     assert (found.before.stranded_teu, found.after.stranded_teu) == (0, 2)
-    assert found.warnings == ["K: 2 of its boxes have left their quay, so it cannot be cut to 1"]
+    assert found.warnings == ["K: 2 of its boxes have left their origin, so it cannot be cut to 1"]
 
 
 def test_an_event_with_an_unknown_target_is_refused(port):

@@ -7,6 +7,7 @@ import pytest
 from models import rules
 from models.history.facts import Fact, apply_fact
 from models.state.state import Stage
+from models.state.totals import stranded_teu
 from tests.driven_port import cancellation, event, site_with
 from tests.ports import at, slot, state_of, task
 from tests.written_moves import HAULED, LOADED, S6, SENT, cancel, depart, drive, handle, haul, lift, shuttle, transfer
@@ -80,7 +81,7 @@ WRONG_MOVES = {
         shuttle("M", "R", 20),
         shuttle("M", "R", 19),
     ),
-    "R3 a truck loaded in a yard": (HAULED, drive("R", "Q", 20), handle("load", "R", 20, "K#1")),
+    "R1 a truck loaded in a yard too soon": (HAULED, handle("load", "R", 20, "K#1"), handle("load", "R", 19, "K#1")),
     "R3 a truck unloaded on a quay": (HAULED[:1], HAULED[1], handle("unload", "Q", 5, "K#1")),
     "R3 handling too fast": ([], HAULED[0], handle("load", "Q", 0, "K#1", minutes=4)),
     "R4 no transfer_minutes": ([], transfer(0, "L#1"), transfer(0, "K#1", terminal="Q")),
@@ -228,4 +229,4 @@ def test_boxes_aboard_a_train_that_is_delayed_stay_and_count_as_late():
     state = rules.after(port(task(due=400)), LOADED)
     apply_fact(state, Fact(at(300), replace(event("delay_train", S6, end=450), announced=at(300))))
     rules.apply(state, depart("K#1", "K#2", start=450))
-    assert (state.totals.delivered_teu, state.stranded_teu(at(450))) == (0, 2)
+    assert (state.totals.delivered_teu, stranded_teu(state, at(450))) == (0, 2)

@@ -11,7 +11,8 @@ from dispatcher.study.changes import Change, changed, together
 from dispatcher.study.jobs import Simulation
 from dispatcher.study.recipe import Recipe, draw_demand
 from dispatcher.study.runs import Run, Study
-from models.port.site import Site, SlotEntry
+from models.port.site import Site
+from models.port.slots import SlotEntry
 
 WHOLE_DAY, ROLLING, LOOK_AHEAD = "whole-day", "rolling", "look-ahead"
 _PLANNING = {

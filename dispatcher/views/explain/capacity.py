@@ -4,10 +4,9 @@ from functools import cache, cached_property
 
 from dispatcher.views.explain.answers import Reason, reason
 from dispatcher.views.explain.context import PlanContext, Run
+from models.calendar import merged, most_at_once
 from models.planning.bound.spans import gaps
 from models.port.timetable import Departure, departure_named
-from models.rules.trains import most_at_once
-from models.state.disruptions import merged
 from models.state.state import Box, Stage, TrainStatus
 from models.times import seconds_down
 

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from dispatcher.store import Store
 from dispatcher.store.encoding import decode
 from dispatcher.views.explain.reach import Network
+from models.calendar import Span
 from models.demand import Task
 from models.events import Event
 from models.history.ledger import ArchivedTask, Ledger, woken
 from models.history.replay import reports_by_move
 from models.moves import Move
-from models.state.disruptions import Disruptions, Span
+from models.state.disruptions import Disruptions
 from models.state.state import Box, Stage, State
 from models.times import DAY, Instant, local
 
@@ -98,7 +99,7 @@ class PlanContext:
         if self._span[0] >= self.ledger.since:
             return self.state
         rows = self.store.database.rows
-        query = "SELECT body FROM dormant WHERE since > ? AND json_extract(body, '$[0][0].release') <= ?"
+        query = "SELECT body FROM dormant WHERE since > ? AND json_extract(body, '$.visit.task.release') <= ?"
         state = woken(self.state, [decode(ArchivedTask, body) for (body,) in rows(query, *self._span)])
         query = (
             "SELECT body FROM facts WHERE kind = 'event' AND turn IS NOT NULL AND known < ? ORDER BY announced, turn"

@@ -6,9 +6,9 @@ from functools import cache, cached_property
 from dispatcher.views.explain.answers import Reason, reason
 from dispatcher.views.explain.context import PlanContext
 from dispatcher.views.explain.reach import Network, Reach, Start
+from models.calendar import Span
 from models.demand import Task
 from models.port.timetable import Departure
-from models.state.disruptions import Span
 from models.state.state import Box, Stage
 from models.times import NEVER, Instant
 

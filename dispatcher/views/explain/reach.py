@@ -5,11 +5,11 @@ from copy import copy
 from functools import cache, cached_property
 from typing import NamedTuple
 
+from models.calendar import Span, merged
 from models.planning.scheduling.calendar import earliest
 from models.port.network import fastest_paths
 from models.port.site import Site
 from models.port.timetable import Departure
-from models.state.disruptions import Span, merged
 from models.state.state import Stage
 from models.times import NEVER, Instant, seconds_down
 
@@ -50,7 +50,9 @@ class Network:
 
     def _fleet(self, at: str, teu: int, by_rail: bool) -> list[str]:
         """Trucks or shuttles that can come to a terminal, and have room for such a box."""
-        vehicles, paths = (self.site.shuttles, self.rails) if by_rail else (self.site.trucks, self.roads)
+        vehicles, paths = (
+            (self.site.shuttle.values(), self.rails) if by_rail else (self.site.truck.values(), self.roads)
+        )
         return self._worth_trying(v.id for v in vehicles if v.capacity_teu >= teu and (v.start, at) in paths)
 
     def _worth_trying(self, equals: Iterable[str]) -> list[str]:
@@ -102,7 +104,7 @@ class Reach:
         is_truck, found = vehicle in self._site.truck, {}
         for yard in self._yards:
             if path := (self._network.roads if is_truck else self._network.rails).get((source, yard)):
-                at = (self._done(leaves, 0, vehicle, source) if path.legs else leaves) + path.seconds
+                at = (self._done(leaves, 0, vehicle, source) if path.links else leaves) + path.seconds
                 if is_truck:
                     found[yard] = self._done(at, self._handling(yard), yard, vehicle, may_be_held=True)
                 else:

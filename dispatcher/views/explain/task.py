@@ -79,7 +79,9 @@ class _Explainer:
     def _box(self, task: Task, box: Box, way: list[Move]) -> BoxExplanation:
         planned, legs = self._around.planned(box), [self._leg(move) for move in way]
         begun = [move for move, leg in zip(way, legs, strict=True) if leg.status in ("done", "under_way")]
-        stage, at = whereabouts_after(begun[-1]) if begun else (Stage.QUAY, box.origin) if way else (box.stage, box.at)
+        stage, at = (box.first_stage, box.origin) if way else (box.stage, box.at)
+        if begun:
+            stage, at = whereabouts_after(self._around.site, task, begun[-1])
         has_train = planned.stage is Stage.GONE
         outlook, verdict = self._outlook(task, box, has_left=stage is Stage.GONE)
         return BoxExplanation(

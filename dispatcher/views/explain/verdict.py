@@ -7,9 +7,9 @@ from dispatcher.views.explain.answers import STILL_OPEN, Cause, Reason, reason
 from dispatcher.views.explain.capacity import CapacityCauses
 from dispatcher.views.explain.context import PlanContext
 from dispatcher.views.explain.obstacles import Obstacles
+from models.calendar import Span
 from models.demand import Task
 from models.port.timetable import Departure, departure_named, departures_between
-from models.state.disruptions import Span
 from models.state.state import Box
 from models.times import DAY, Instant
 

@@ -6,13 +6,13 @@ stretch of time in which it is done, in fractions where it runs over a boundary,
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 
 from models.planning.bound.relaxation import Relaxation
 from models.planning.bound.spans import gaps
+from models.port.fleet import Vehicle
 from models.port.network import Paths
-from models.port.site import Vehicle
 from models.solvers.balance import Balance
 from models.state.state import Stage
 from models.times import Instant
@@ -43,18 +43,18 @@ class _Fleet:
         for begins, ends in pairwise(self._instants):
             self._add_transfers(ends)
             self._add_train_lifts(ends)
-            if site.trucks:
+            if site.truck.values():
                 self._add_hauls(ends)
-                self._require_time("trucks", site.trucks, begins, ends)
-            if site.shuttles:
+                self._require_time("trucks", site.truck.values(), begins, ends)
+            if site.shuttle.values():
                 self._add_shuttle_runs(ends)
-                self._require_time("shuttles", site.shuttles, begins, ends)
+                self._require_time("shuttles", site.shuttle.values(), begins, ends)
             for yard in self._reach.lift:
                 most = self._prospects.crane_seconds(yard, begins, ends)
                 self._model.add_row(
                     self._name(f"cranes:{yard}", ends), self._seconds[f"cranes:{yard}", ends], upper=most
                 )
-        for fleet, vehicles in (("trucks", site.trucks), ("shuttles", site.shuttles)):
+        for fleet, vehicles in (("trucks", site.truck.values()), ("shuttles", site.shuttle.values())):
             for vehicle in vehicles:
                 at, available = self._window.state.vehicles[vehicle.id].at, self._reach.available(vehicle.id)
                 self._balances[f"{fleet}:{at}"].supply(available, vehicle.capacity_teu)
@@ -108,12 +108,12 @@ class _Fleet:
                     seconds = reach.handling[quay] + path.seconds + reach.handling[yard]
                     takes, gives = [f"quay:{quay}", f"trucks:{quay}"], [f"yard:{yard}", f"trucks:{yard}"]
                     self._add_work(f"haul:{quay}:{yard}", at, takes, gives, {"trucks": seconds})
-        starts = [self._window.state.vehicles[truck.id].at for truck in site.trucks]
+        starts = [self._window.state.vehicles[truck.id].at for truck in site.truck.values()]
         self._add_empty_runs("trucks", reach.roads, [*reach.lift, *starts], self._quays, at)
 
     def _add_shuttle_runs(self, at: Instant) -> None:
         site, reach = self._window.site, self._reach
-        smallest = min(shuttle.capacity_teu for shuttle in site.shuttles)
+        smallest = min(shuttle.capacity_teu for shuttle in site.shuttle.values())
         for yard, lift in reach.lift.items():
             # The whole shuttle stands while the yard's cranes share its lifts.
             standing = lift * smallest / site.terminal[yard].rail_cranes / self._largest_box
@@ -125,7 +125,7 @@ class _Fleet:
                 if target != yard and (path := reach.rails.get((yard, target))):
                     takes, gives = [f"outbound:{yard}"], [f"inbound:{target}"]
                     self._add_work(f"carry:{yard}:{target}", at, takes, gives, {"shuttles": path.seconds})
-        starts = [self._window.state.vehicles[shuttle.id].at for shuttle in site.shuttles]
+        starts = [self._window.state.vehicles[shuttle.id].at for shuttle in site.shuttle.values()]
         self._add_empty_runs("shuttles", reach.rails, [*reach.lift, *starts], list(reach.lift), at)
 
     def _add_empty_runs(self, fleet: str, paths: Paths, sources: list[str], targets: list[str], at: Instant) -> None:
@@ -144,7 +144,7 @@ class _Fleet:
         for resource, each in seconds.items():
             self._seconds[resource, at].append((column, each))
 
-    def _require_time(self, fleet: str, vehicles: Sequence[Vehicle], begins: Instant, ends: Instant) -> None:
+    def _require_time(self, fleet: str, vehicles: Iterable[Vehicle], begins: Instant, ends: Instant) -> None:
         outages = self._window.state.disruptions.outages
         most = sum(
             vehicle.capacity_teu

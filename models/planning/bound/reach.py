@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
+from models.calendar import merged
 from models.planning.bound.spans import first_outside
 from models.planning.pooling import Pool
 from models.planning.window import Window
+from models.port.fleet import Vehicle
 from models.port.network import Paths, fastest_paths
-from models.port.site import Vehicle
-from models.state.disruptions import merged
 from models.state.state import Stage
 from models.times import NEVER, Instant, seconds_down
 
@@ -22,8 +22,8 @@ class Reach:
         self.rails = fastest_paths(site.rails, list(site.yards), seconds_down)
         self.handling = {t.id: seconds_down(t.truck_handling_minutes) for t in site.terminals}
         self.lift = {t.id: seconds_down(t.lift_minutes) for t in site.terminals if t.rail_cranes}
-        self._first_truck = {teu: self._first_calls(site.trucks, self.roads, teu) for teu in (1, 2)}
-        self._first_shuttle = {teu: self._first_calls(site.shuttles, self.rails, teu) for teu in (1, 2)}
+        self._first_truck = {teu: self._first_calls(site.truck.values(), self.roads, teu) for teu in (1, 2)}
+        self._first_shuttle = {teu: self._first_calls(site.shuttle.values(), self.rails, teu) for teu in (1, 2)}
 
     def available(self, vehicle: str) -> Instant:
         """A shuttle may take a lift while another crane still works on it, so only its arrival counts."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from models.state.disruptions import Span
+from models.calendar import Span
 from models.times import Instant
 
 

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from models.calendar import Span
 from models.planning.flow.workload import Tier
 from models.planning.scheduling.problem import Lot, Order, Problem, Run, Way
-from models.state.disruptions import Span
 from models.times import HOUR, MINUTE, Instant
 
 _TIGHT_BY_ROAD, _TIGHT_BY_RAIL = HOUR, 150 * MINUTE

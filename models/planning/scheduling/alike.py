@@ -8,8 +8,8 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 
+from models.calendar import Span
 from models.planning.window import Window
-from models.state.disruptions import Span
 from models.state.state import Box, Stage
 from models.times import HOUR, Instant
 

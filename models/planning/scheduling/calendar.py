@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 
-from models.state.disruptions import Span
+from models.calendar import Span
 from models.times import NEVER, Instant
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Collection, Iterator
 
 from models import rules
+from models.calendar import Span, merged
 from models.moves import Move, in_order
 from models.planning.scheduling import calendar
 from models.planning.scheduling.cranes import Cranes
 from models.planning.scheduling.travel import Travel
 from models.planning.window import Window
 from models.rules.trains import check_passenger
-from models.state.disruptions import Span, merged
 from models.state.state import Box, Train, TrainStatus
 from models.times import NEVER, Instant
 
@@ -135,7 +135,7 @@ class _Clearing:
 
     def _arrival(self, name: str, at: str, yard: str, free: Instant, cargo: list[Box]) -> Instant:
         path = self.travel.paths_of(name).get((at, yard))
-        if path is None or not path.legs:
+        if path is None or not path.links:
             return free if path else NEVER
         holds: list[Span] = [span for box in cargo for span in self.state.disruptions.holds.get(box.task, ())]
         blocked = merged([*self.travel.blocked(name, at, yard), *holds])

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from models.calendar import Span, merged
 from models.moves import Action, Move
 from models.planning.scheduling import calendar
 from models.planning.window import Window
-from models.state.disruptions import Span, merged
 from models.times import EPOCH, NEVER, Instant, seconds_up
 
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from models.calendar import Span, most_at_once
 from models.planning.merit import preference
 from models.planning.scheduling.alike import alike_boxes, holds_on
 from models.planning.scheduling.clearing import clearing_moves
@@ -12,8 +13,7 @@ from models.planning.scheduling.cranes import Cranes
 from models.planning.scheduling.travel import Travel
 from models.planning.window import Window
 from models.port.timetable import Departure
-from models.rules.trains import most_at_once, trains_on_day
-from models.state.disruptions import Span
+from models.rules.trains import trains_on_day
 from models.state.state import Box, Stage, TrainStatus
 from models.times import Instant
 
@@ -190,7 +190,7 @@ class Problem:
             yield Way(box.at, "stay", box.at, 0)
             return
         vehicles = self.window.state.vehicles
-        sizes = [t.capacity_teu // box.teu for t in site.trucks if (vehicles[t.id].at, quay) in travel.roads]
+        sizes = [t.capacity_teu // box.teu for t in site.truck.values() if (vehicles[t.id].at, quay) in travel.roads]
         boxes_a_truck = sum(sizes) / max(sum(map(bool, sizes)), 1)
         for yard in site.yards:
             if yard == quay and quay in travel.transfer:
@@ -204,7 +204,7 @@ class Problem:
         rails, vehicles, via = self.travel.rails, self.window.state.vehicles, first.yard
         if via == yard or (via, yard) not in rails or not (self.cranes[via].names and self.cranes[yard].names):
             return None
-        sizes = [s.capacity_teu // teu for s in self.window.site.shuttles if (vehicles[s.id].at, via) in rails]
+        sizes = [s.capacity_teu // teu for s in self.window.site.shuttle.values() if (vehicles[s.id].at, via) in rails]
         if not any(sizes):
             return None
         running = (rails[via, yard].seconds + rails[yard, via].seconds) / max(sizes)

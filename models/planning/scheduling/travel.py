@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
+from models.calendar import Span, merged
 from models.moves import Action, Move
 from models.planning.scheduling import calendar
 from models.planning.window import Window
 from models.port.network import Paths, fastest_paths
-from models.state.disruptions import Span, merged
 from models.times import NEVER, Instant, seconds_up
 
 
@@ -44,7 +44,7 @@ class Travel:
         if key not in self._blocked:
             path = self.paths_of(vehicle).get((source, target))
             self._blocked[key] = self.outages_of(
-                [vehicle, source, *(leg.target for leg in (path.legs if path else ()))]
+                [vehicle, source, *(leg.target for leg in (path.links if path else ()))]
             )
         return self._blocked[key]
 
@@ -55,7 +55,7 @@ class Travel:
             return NEVER
         return (
             calendar.earliest(self.blocked(vehicle, source, target), free, path.seconds) + path.seconds
-            if path.legs
+            if path.links
             else free
         )
 
@@ -64,7 +64,7 @@ class Travel:
         path = self.paths_of(vehicle).get((source, target))
         if path is None:
             return -NEVER
-        if not path.legs:
+        if not path.links:
             return arrival
         return calendar.latest(self.blocked(vehicle, source, target), arrival - path.seconds, path.seconds)
 
@@ -72,7 +72,7 @@ class Travel:
         self, vehicle: str, source: str, target: str, start: Instant, boxes: tuple[str, ...] = ()
     ) -> list[Move]:
         moves = []
-        for leg in self.paths_of(vehicle)[source, target].legs:
+        for leg in self.paths_of(vehicle)[source, target].links:
             move = Move("truck", "drive", vehicle, None, leg.source, leg.target, start, start + leg.seconds, boxes)
             moves.append(move if vehicle in self.site.truck else move._replace(kind="train", action="shuttle"))
             start += leg.seconds

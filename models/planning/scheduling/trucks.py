@@ -25,7 +25,7 @@ class Trucks:
     def of(cls, window: Window, travel: Travel, haste: float) -> "Trucks":
         routes = [
             Route(truck.id, truck.capacity_teu, [now.at], [max(now.free, window.start)], [], [])
-            for truck in window.site.trucks
+            for truck in window.site.truck.values()
             if not (now := window.state.vehicles[truck.id]).cargo
         ]
         return cls(travel, haste, routes, {}, {})

@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from models.calendar import Span
 from models.planning.bound.prospects import Prospects
 from models.planning.train_rows import Placing
-from models.state.disruptions import Span
 from models.state.state import Stage
 from models.times import EPOCH, NEVER, Instant
 

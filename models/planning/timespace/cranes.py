@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from models.calendar import Span
 from models.planning.timespace.network import LEAVES, Lift, Network
-from models.state.disruptions import Span
 from models.state.state import Stage
 from models.times import seconds_up
 

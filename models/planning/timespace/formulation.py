@@ -46,5 +46,5 @@ class Formulation:
             and all(vehicle.free <= network.window.start for vehicle in state.vehicles.values())
             and all(end <= network.window.start for lifts in state.lifts.values() for _, end in lifts)
             and all(train.status is not TrainStatus.OPEN for train in state.trains.values())
-            and not (site.shuttles and any(terminal.rail_cranes > 1 for terminal in site.terminals))
+            and not (site.shuttle.values() and any(terminal.rail_cranes > 1 for terminal in site.terminals))
         )

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from models.calendar import Span
 from models.planning.window import Window
-from models.state.disruptions import Span
 from models.times import Instant, seconds_down, seconds_up
 
 

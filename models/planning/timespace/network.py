@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
+from models.calendar import Span
 from models.planning.bound.prospects import Prospects
 from models.planning.timespace.commodities import Commodity, commodities_of
 from models.planning.timespace.grid import Grid
 from models.planning.window import Window
 from models.solvers.balance import Balance
 from models.solvers.model import Model
-from models.state.disruptions import Span
 from models.state.state import Stage, TrainStatus
 
 """A larger model would take gigabytes, and give no plan."""

@@ -4,15 +4,15 @@ from collections import defaultdict
 
 from models.planning.timespace.cranes import Cranes
 from models.planning.timespace.network import LEAVES, Lift, Network, ShuttleRun
+from models.port.fleet import Vehicle
 from models.port.network import fastest_paths
-from models.port.site import Vehicle
 from models.solvers.balance import Balance
 from models.state.state import Stage
 from models.times import NEVER, seconds_up
 
 
 def add_shuttles(network: Network, cranes: dict[str, Cranes]) -> None:
-    for vehicle in network.site.shuttles:
+    for vehicle in network.site.shuttle.values():
         shuttle = _Shuttle(network, vehicle, cranes)
         shuttle.add_runs()
         shuttle.add_lifts()

@@ -8,11 +8,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 
+from models.calendar import Span
 from models.planning.timespace.commodities import Commodity
 from models.planning.timespace.network import LEAVES, LOADS, UNLOADS, Cargo, Network, TruckArc
-from models.port.network import Leg, fastest_paths
+from models.port.network import Link, fastest_paths
 from models.solvers.balance import Balance
-from models.state.disruptions import Span
 from models.state.state import Stage
 from models.times import NEVER, Instant, seconds_up
 
@@ -22,7 +22,7 @@ Node = tuple[str, Cargo]
 def add_trucks(network: Network) -> None:
     """Trucks with the same capacity and outages are one team."""
     teams: dict[tuple[int, tuple[Span, ...]], list[str]] = defaultdict(list)
-    for truck in network.site.trucks:
+    for truck in network.site.truck.values():
         teams[truck.capacity_teu, tuple(network.outages(truck.id))].append(truck.id)
     for (capacity, outages), trucks in teams.items():
         team = _Team(network, tuple(trucks), capacity, list(outages))
@@ -133,7 +133,7 @@ class _Team:
     def _useful_legs(self, cargo: Cargo) -> dict[str, list[str]]:
         """Between two stops a truck loses nothing by the fastest path, unless an outage or hold can block it."""
         network = self._network
-        legs = [Leg(source, target, 0) for source, target in network.site.roads]
+        legs = [Link(source, target, 0) for source, target in network.site.roads]
         if not (self._outages or network.outages(*network.site.terminal) or any(c.holds for c in cargo)):
             room = self._capacity - sum(commodity.teu for commodity in cargo)
             fitting = {quay: [c for c in waiting if c.teu <= room] for quay, waiting in self._released.items()}
@@ -143,7 +143,7 @@ class _Team:
             sources += [yard for commodity in could_have_left for yard in self._drops(commodity)]
             targets = [quay for quay in fitting if fitting[quay]] + [yard for c in cargo for yard in self._drops(c)]
             pairs = [(source, target) for source in dict.fromkeys(sources) for target in dict.fromkeys(targets)]
-            legs = [leg for pair in pairs if pair in self._paths for leg in self._paths[pair].legs]
+            legs = [leg for pair in pairs if pair in self._paths for leg in self._paths[pair].links]
         onward: dict[str, list[str]] = defaultdict(list)
         for source, target in dict.fromkeys(leg[:2] for leg in legs):
             onward[source].append(target)
@@ -151,7 +151,7 @@ class _Team:
 
     def _drops(self, commodity: Commodity) -> tuple[str, ...]:
         """With no shuttle to take it on, a box gains nothing in a yard that has no train for it."""
-        if commodity.starts_aboard or self._network.site.shuttles:
+        if commodity.starts_aboard or self._network.site.shuttle.values():
             return commodity.yards
         return tuple(dict.fromkeys(yard for _, yard in commodity.placings))
 

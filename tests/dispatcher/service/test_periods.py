@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from dispatcher.service.clock import RehearsalClock
 from dispatcher.service.periods import RealPace, RehearsalPace
-from models.port.site import Planning
+from models.port.settings import Planning
 from tests.adapters.servers import until
 
 HOUR = 3600

@@ -3,7 +3,7 @@ import sqlite3
 
 import pytest
 
-from adapters.problems import InputRefused
+from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store, database
 from dispatcher.store.schema import FORMAT, MIGRATIONS
 from tests.dispatcher.store.make_fixture import FIXTURES, STOPPED_AT_HOUR, TEU
@@ -27,27 +27,24 @@ def test_a_service_resumes_from_a_database_of_every_released_format(tmp_path, ve
         assert migrated.database.rows(SCHEMA) == new.database.rows(SCHEMA)
 
 
-def release_with(monkeypatch, migration):
-    monkeypatch.setattr(database, "MIGRATIONS", (*MIGRATIONS, migration))
-    monkeypatch.setattr(database, "FORMAT", FORMAT + 1)
-
-
-def test_only_the_service_migrates_and_the_rows_stay(tmp_path, monkeypatch):
-    unpack(FORMAT, tmp_path)
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_reader_opens_every_released_format_and_leaves_the_file_as_it_is(tmp_path, version):
+    unpack(version, tmp_path)
+    before = (tmp_path / "state.db").read_bytes()
     with Store(tmp_path) as store:
-        before = store.batches.published()
-    release_with(monkeypatch, "ALTER TABLE moves ADD COLUMN note TEXT")
-    with pytest.raises(InputRefused, match="start the service once"):
-        Store(tmp_path)
-    with Store(tmp_path, write=True) as store:
-        assert store.database.value("PRAGMA user_version") == FORMAT + 1
-        assert store.batches.published() == before != []
+        ledger, (archived,) = store.ledger(), store.dormant(["K1"])
+    assert [(box.id, box.stage, box.first_stage) for box in archived.boxes[:1]] == [("K1#1", "gone", "quay")]
+    assert ledger.base.trains["V@2027-03-01"].departure.capacity == ledger.site.slot["V"].capacity_teu
+    assert ledger.drafted[0] == ledger.draft != ()
+    assert verify_folder(tmp_path)["violations"] == []
+    assert (tmp_path / "state.db").read_bytes() == before
 
 
 def test_a_migration_that_fails_half_way_changes_nothing(tmp_path, monkeypatch):
-    unpack(FORMAT, tmp_path)
+    unpack(1, tmp_path)
     before = (tmp_path / "state.db").read_bytes()
-    release_with(monkeypatch, "DROP TABLE moves; DROP TABLE no_such_table")
+    monkeypatch.setattr(database, "MIGRATIONS", (*MIGRATIONS, lambda connection: connection.execute("DROP TABLE none")))
+    monkeypatch.setattr(database, "FORMAT", FORMAT + 1)
     with pytest.raises(sqlite3.OperationalError):
         Store(tmp_path, write=True)
     assert (tmp_path / "state.db").read_bytes() == before

@@ -33,7 +33,7 @@ def test_cranes_change_at_every_yard_unless_one_is_named():
 
 def test_access_closes_and_opens():
     closed = after(make_site(), may_use={"Q": ["R"]})
-    assert closed.may_use == {"Q": ("R",), "M": ("M", "R")}
+    assert closed.may_use == {"Q": ("R",), "M": ("M", "R"), "R": ("M", "R")}
     assert after(closed, access="complete").may_use["Q"] == ("M", "R")
 
 

@@ -53,7 +53,7 @@ def _essence(state, now):
         tuple((box.stage, box.at, max(box.ready, now)) for box in state.boxes.values()),
         tuple((vehicle.at, max(vehicle.arrived, now), max(vehicle.free, now)) for vehicle in state.vehicles.values()),
         frozenset((crane, end) for crane, lifts in state.lifts.items() for _, end in lifts if end > now),
-        frozenset((name, t.yard, t.status, t.worth, t.track_span(now)) for name, t in state.trains.items()),
+        frozenset((name, t.yard, t.status, t.track_span(now)) for name, t in state.trains.items()),
     )
 
 

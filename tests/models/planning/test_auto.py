@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 
 from models import rules
-from models.planning.plan import split_at
 from models.planning.planner import plan
 from models.planning.scheduling.problem import Problem
+from models.rules.period import split_at
 from models.solvers.session import SolverSettings
 from tests.ports import at, make_site, slot, state_of, task, window_of
 

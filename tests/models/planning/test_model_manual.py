@@ -9,7 +9,7 @@ import tomllib
 
 import pytest
 
-from models.port.site import Planning
+from models.port.settings import Planning
 from models.solvers.session import Solvers, SolverSettings
 from tests.models.solvers.samples import PATIENCE, finished, knapsack
 from tests.ports import CASES
@@ -28,7 +28,7 @@ def test_every_equation_is_in_the_table():
 
 
 def test_every_function_that_is_named_exists():
-    references = re.findall(r"`([\w/]+\.py)`\s((?:`\w+`(?:, )?)+)", MODEL)
+    references = re.findall(r"`([\w/.]+\.py)`\s((?:`\w+`(?:, )?)+)", MODEL)
     assert len(references) > 20
     for file, names in references:
         defined = re.findall(r"(?:def|class) (\w+)", (ROOT / "models" / "planning" / file).read_text("utf-8"))

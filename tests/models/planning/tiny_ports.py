@@ -7,12 +7,12 @@ from models import rules
 from models.events import Event
 from models.history.facts import Fact, apply_fact
 from models.planning.bound import Bound
-from models.planning.plan import split_at
 from models.planning.search import Search
 from models.planning.timespace import adopt_optimum
 from models.planning.timespace.clearing_up import cleared_up
 from models.planning.window import Window
 from models.port.site import Site
+from models.rules.period import split_at
 from models.solvers.session import Solvers, SolverSettings
 from tests.models.planning.brute_force import legal_moves
 from tests.ports import at, make_site, slot, state_of, task
