@@ -6,6 +6,7 @@ from typing import NamedTuple
 from adapters.problems import Problem, quoted
 from adapters.reading import Reading
 from models.demand import Task
+from models.events import Event
 
 
 class Standing(NamedTuple):
@@ -22,6 +23,16 @@ def standing_tasks(readings: Iterable[Reading]) -> list[Standing]:
             if isinstance(news, Task) and (news.id not in latest or news.announced >= latest[news.id].task.announced):
                 latest[news.id] = Standing(reading.file, row, news)
     return [standing for standing in latest.values() if not standing.task.cancelled]
+
+
+def standing_events(readings: Iterable[Reading]) -> list[Event]:
+    """For each id, the row announced last, else the later row; less the withdrawn."""
+    latest: dict[str, Event] = {}
+    for reading in readings:
+        for _, news in reading.entries:
+            if isinstance(news, Event) and news.announced >= latest.get(news.id, news).announced:
+                latest[news.id] = news
+    return [event for event in latest.values() if not event.cancelled]
 
 
 def box_id_clashes(tasks: list[Standing]) -> Iterator[Problem]:

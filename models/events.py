@@ -1,11 +1,18 @@
 """Events: what the port reports when the day does not go to plan."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from models.times import EPOCH, NEVER, Instant
 
-EventKind = Literal["outage", "hold", "cancel_train", "delay_train", "move_failed", "move_late", "assign", "run_short"]
+ReportKind = Literal["move_started", "move_done", "box_loaded", "box_unloaded"]
+"""What crews and terminals report where the site has `tracking`."""
+
+EventKind = Literal[
+    "outage", "hold", "cancel_train", "delay_train", "move_failed", "move_late", "assign", "run_short", ReportKind
+]
+
+REPORT_KINDS = frozenset(get_args(ReportKind))
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +27,20 @@ class Event:
     announced: Instant = EPOCH
     vehicle: str | None = None
     """The truck of an `assign`."""
+    cancelled: bool = False
+    """The event with this `id` is withdrawn. Of such a row, only `id` and `announced` mean anything."""
+    terminal: str | None = None
+    """Where a `box_loaded` or `box_unloaded` happened."""
+    boxes: tuple[str, ...] | None = None
+    """What really left, if the `move_done` of a departure says so."""
+
+    @classmethod
+    def withdrawal(cls, id: str, announced: Instant) -> "Event":
+        return cls(id, "outage", "", EPOCH, EPOCH, announced, cancelled=True)
+
+    @property
+    def is_tracking_report(self) -> bool:
+        return self.kind in REPORT_KINDS
 
     @property
     def is_about_a_move(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 from adapters import limits
 from adapters.document import Document, Table, table_of_records
 from adapters.problems import InputRefused, Problem, quoted, refusal
+from adapters.rows.cells import NOT_TEXT
 from adapters.rows.columns import plain
 
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*([{\[\]]|$))')
@@ -122,9 +123,9 @@ def _records(
 
 
 def _as_text(value: Any) -> str:
-    """A list, object or boolean is harmless in a column that is not read. In any other, the \\v has it refused."""
+    """A list, object or boolean is harmless in a column that is not read. Few others take a list."""
     _limit_depth(value, limits.JSON_DEPTH)
-    return "" if value is None else f"{json.dumps(value)[:50]}\v(not text)"
+    return "" if value is None else json.dumps(value) + NOT_TEXT
 
 
 def _limit_depth(value: Any, room: int) -> None:

@@ -1,7 +1,9 @@
 """Reading one cell as an id, a count, a size, a priority or a status."""
 
+import json
 import re
 import unicodedata
+from contextlib import suppress
 from operator import mul
 
 from adapters import limits
@@ -11,6 +13,9 @@ from adapters.problems import quoted
 class BadCell(Exception):
     """A cell cannot be read. The message gives the cause, and the cure where there is one."""
 
+
+NOT_TEXT = "\v(not text)"
+"""Follows a JSON list, object or boolean, so that no reader of plain text accepts the cell."""
 
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad]")
 _NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat", "\\n"}
@@ -115,6 +120,27 @@ def read_number(text: str, least: int, most: int) -> float:
     if re.fullmatch(r"\+?\d{1,9}([.,]\d+)?", text) and least <= (number := float(text.replace(",", "."))) <= most:
         return int(number) if number.is_integer() else number
     raise BadCell(f"{quoted(text)} is not a number from {least} to {most:,}")
+
+
+def read_needs(text: str) -> tuple[str, ...]:
+    words = {word for item in _items(text) for word in re.findall(r"[^\s,;|]+", item.lower())}
+    return tuple(sorted(read_id(word) for word in words if not is_blank(word)))
+
+
+def read_ids(text: str) -> tuple[str, ...]:
+    """A JSON list, or ids parted by spaces, commas or semicolons."""
+    ids = _items(text) if text.endswith(NOT_TEXT) or text[0] == "[" else re.findall(r"[^\s,;]+", text)
+    return tuple(dict.fromkeys(read_id(name) for name in map(tidy, ids) if name))
+
+
+def _items(text: str) -> list[str]:
+    if text[0] != "[" and not text.endswith(NOT_TEXT):
+        return [text]
+    with suppress(ValueError, RecursionError):
+        items = json.loads(text.removesuffix(NOT_TEXT), parse_int=str)
+        if isinstance(items, list) and all(isinstance(item, str) for item in items):
+            return items
+    raise BadCell(f"{quoted(text)} is neither words nor a list of them")
 
 
 def read_cancelled(text: str) -> bool:

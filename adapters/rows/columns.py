@@ -4,13 +4,16 @@ import re
 import unicodedata
 from typing import Literal
 
+from adapters.rows.weights import KG_IN
+from models.port.site import Site
+
 Subject = Literal["demand", "events"]
 
 DEMAND = (
     *("task", "origin", "destination", "boxes", "size", "teu", "release", "due"),
-    *("announced", "priority", "train", "status"),
+    *("announced", "priority", "train", "status", "weight", "needs"),
 )
-EVENTS = ("id", "event", "target", "start", "end", "announced")
+EVENTS = ("id", "event", "target", "start", "end", "announced", "status", "vehicle", "terminal", "boxes")
 COLUMNS: dict[Subject, tuple[str, ...]] = {"demand": DEMAND, "events": EVENTS}
 TIMES = ("release", "due", "announced", "start", "end")
 
@@ -19,6 +22,11 @@ TRANSPORT_MODE = "mode"
 
 _HARMLESS_NOTE = re.compile(r"[(\[]\s*(ft|feet|local|local time|site time|utc|gmt|optional|required)\s*[)\]]")
 _UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-])")
+
+
+def unminded(site: Site) -> set[str]:
+    """The columns that this site passes over, whatever they hold."""
+    return {column for column, is_read in (("weight", site.minds_weight), ("needs", site.skills)) if not is_read}
 
 
 def plain(heading: str) -> str:
@@ -34,4 +42,6 @@ def spellings(column: str) -> tuple[str, ...]:
     """Plain headings that can only mean this column, best first. Anything less sure is left to `[[feeds]]`."""
     if column in TIMES:
         return column, *(column + ending for ending in ("date", "datetime", "at", "utc", "time"))
+    if column == "weight":
+        return tuple(name + unit for name in ("weight", "grossweight") for unit in ("", *KG_IN))
     return column, *{"task": ("taskid",), "id": ("eventid",), "teu": ("teus",), "size": ("sizeft",)}.get(column, ())

@@ -7,12 +7,12 @@ from functools import cached_property
 from adapters.problems import nearest, quoted
 from adapters.rows.cells import BadCell
 from models.port.site import Site
-from models.port.timetable import Departure, departure_named
+from models.port.timetable import Arrival, Departure, arrival_named, departure_named
 
 
 class Names:
     def __init__(self, site: Site) -> None:
-        self._site = site
+        self.site = site
         self._served = list(dict.fromkeys(slot.destination for slot in site.slot.values()))
         terminals = [(code, t.id) for t in site.terminals for code in (t.id, *t.aliases)]
         places = [(code, place) for place in self._served for code in (place, *site.destinations.get(place, ()))]
@@ -21,43 +21,66 @@ class Names:
         self.slots = site.slot.keys()
         self.words = [code for code, _ in terminals + places]
 
-    def quay(self, text: str) -> str:
+    def terminal(self, text: str) -> str:
         terminal = self._terminals.get(_folded(text))
         if terminal is None:
-            raise BadCell(f"{quoted(text)} is not a terminal of the site{nearest(text, self._site.terminal)}")
-        if not self._site.terminal[terminal].has_quay:
-            raise BadCell(f"{terminal} is a rail terminal with no quay, so no box starts there")
+            raise BadCell(f"{quoted(text)} is not a terminal of the site{nearest(text, self.site.terminal)}")
         return terminal
 
+    def origin(self, text: str) -> str | Arrival:
+        if _folded(text) in self._terminals or not ("@" in text or _one_of(text, self.site.arrival)):
+            return self.terminal(text)
+        name, at_sign, _ = text.rpartition("@")
+        if at_sign and not _one_of(name, self.site.arrival):
+            raise BadCell(f"{quoted(name)} is not an arrival of the timetable{nearest(name, self.site.arrival)}")
+        arrival = self.train_or_arrival(text)
+        assert isinstance(arrival, Arrival)
+        return arrival
+
     def destination(self, text: str) -> str:
-        destination = self._destinations.get(_folded(text))
+        """If a name is both a slot's destination and a terminal's, it is the slot's."""
+        destination = self._destinations.get(_folded(text)) or self._terminals.get(_folded(text))
         if destination is None:
-            cure = "if it is another name for one, list it under [destinations]"
-            raise BadCell(f"no slot of the timetable goes to {quoted(text)}{nearest(text, self._served)}; {cure}")
+            known = nearest(text, [*self._served, *self.site.terminal])
+            cure = "if it is another name for one, list it under [destinations], or among the terminal's aliases"
+            raise BadCell(f"{quoted(text)} is neither where a slot goes nor a terminal{known}; {cure}")
         return destination
 
     def booking(self, text: str) -> tuple[str, str]:
         """A slot's or a train's id, and where it goes."""
-        slot = _one_of(text, self._site.slot)
+        slot = _one_of(text, self.site.slot)
         if slot is None and "@" in text:
             train = self.train(text)
             return train.id, train.destination
         if slot is None:
-            raise BadCell(f"{quoted(text)} is not a slot or train of the timetable{nearest(text, self._site.slot)}")
-        return slot, self._site.slot[slot].destination
+            raise BadCell(f"{quoted(text)} is not a slot or train of the timetable{nearest(text, self.site.slot)}")
+        return slot, self.site.slot[slot].destination
 
     def train(self, text: str) -> Departure:
+        train = self.train_or_arrival(text)
+        if isinstance(train, Arrival):
+            raise BadCell(f"{train.id} is an arrival, and a train that leaves the port is needed here")
+        return train
+
+    def train_or_arrival(self, text: str) -> Departure | Arrival:
         name, at_sign, day = text.rpartition("@")
         if not at_sign:
             raise BadCell(f"{quoted(text)} is not a train: write its slot and date, as SLOT@2027-03-15")
-        slot = _one_of(name, self._site.slot)
-        if slot is None:
-            raise BadCell(f"{quoted(name)} is not a slot of the timetable{nearest(name, self._site.slot)}")
-        departure = departure_named(self._site, f"{slot}@{day}")
-        if departure is None:
-            days = ", ".join(self._site.slot[slot].days)
-            raise BadCell(f"{quoted(text)} is not a train: write the date as 2027-03-15; {slot} runs on {days}")
-        return departure
+        entries = self.site.slot | self.site.arrival
+        entry = _one_of(name, entries)
+        if entry is None:
+            raise BadCell(f"{quoted(name)} is not a slot or arrival of the timetable{nearest(name, entries)}")
+        train = departure_named(self.site, f"{entry}@{day}") or arrival_named(self.site, f"{entry}@{day}")
+        if train is None:
+            days = ", ".join(entries[entry].days)
+            raise BadCell(f"{quoted(text)} is not a train: write the date as 2027-03-15; {entry} runs on {days}")
+        return train
+
+    def truck(self, text: str) -> str:
+        truck = _one_of(text, self.site.truck)
+        if truck is None:
+            raise BadCell(f"{quoted(text)} is not a truck of the site{nearest(text, self.site.truck)}")
+        return truck
 
     def equipment(self, text: str) -> str:
         found = _one_of(text, self._equipment) or self._terminals.get(_folded(text))
@@ -69,7 +92,7 @@ class Names:
 
     @cached_property
     def _equipment(self) -> list[str]:
-        return [*self._site.terminal, *self._site.vehicle, *self._site.crane_yard]
+        return [*self.site.terminal, *self.site.vehicle, *self.site.crane_yard]
 
 
 def _folded(name: str) -> str:

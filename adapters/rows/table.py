@@ -10,9 +10,9 @@ from adapters.document import Document, Row, Table
 from adapters.problems import InputRefused, Problem, quoted, refusal
 from adapters.reading import Entry, Reading
 from adapters.rows.clock import NOT_BEFORE
-from adapters.rows.columns import COLUMNS, Subject, plain
+from adapters.rows.columns import COLUMNS, Subject, plain, unminded
 from adapters.rows.cursor import Cursor
-from adapters.rows.events import event_of
+from adapters.rows.events import event_of, withdrawal_of
 from adapters.rows.header import Header, find_header
 from adapters.rows.names import Names
 from adapters.rows.tasks import cancellation_of, is_cancelling, task_of
@@ -46,7 +46,7 @@ def read_tables(
     found, notes = _choose(document, tables, expect)
     if found is None or not (found.first_rows or found.header):
         return Reading(document.name, problems=found.table.problems if found else [])
-    header = _usable_header(document, found, expect)
+    header = _usable_header(document, found, expect, site)
     below = chain((row for row in found.first_rows if row[0] > header.row), found.other_rows)
     rows = list(islice((row for row in below if any(row[1])), limits.ROWS + 1))
     if len(rows) > limits.ROWS:
@@ -58,6 +58,7 @@ def read_tables(
     if header.missing and (not entries or len(entries) < len(rows)) and (rows or "status" not in header.places):
         notes += _missing_columns(document.name, header)
     notes += _unread_columns(document.name, header)
+    notes += _missing_weights(document.name, header, entries, site)
     problems = [*notes, *found.table.problems, *cursor.problems, *_repeats(document.name, header, entries)]
     return Reading(document.name, entries, sorted(problems, key=lambda problem: problem.row or 0))
 
@@ -78,7 +79,7 @@ def _choose(document: Document, tables: Iterable[Table], expect: Subject | None)
     return chosen, [Problem("warning", document.name, None, None, message.format(name)) for name in passed_over]
 
 
-def _usable_header(document: Document, found: _Found, expect: Subject | None) -> Header:
+def _usable_header(document: Document, found: _Found, expect: Subject | None, site: Site) -> Header:
     header, file = found.header, document.name
     if header is None or (found.likeness < 2 and header.missing):
         first = quoted(", ".join(filter(None, found.first_rows[0][1][:20])))
@@ -88,11 +89,9 @@ def _usable_header(document: Document, found: _Found, expect: Subject | None) ->
         raise InputRefused([Problem("error", file, None, None, message), *found.table.problems])
     if expect and header.subject != expect:
         raise refusal(file, f"the columns are those of {header.subject}, and {expect} is expected here")
-    if header.doubled:
+    if doubled := [column for column in header.doubled if column not in unminded(site)]:
         message = "two columns have this heading, and only one can be read: rename or remove the other"
-        raise InputRefused(
-            Problem("error", file, header.row or None, header.heading(c), message) for c in header.doubled
-        )
+        raise InputRefused(Problem("error", file, header.row or None, header.heading(c), message) for c in doubled)
     return header
 
 
@@ -120,8 +119,8 @@ def _entries(cursor: Cursor, rows: list[Row], names: Names, arrival: Instant) ->
             continue
         announced = (cursor.time("announced", NOT_BEFORE) if cursor.has("announced") else None) or arrival
         news: Task | Event | None = None
-        if header.subject == "demand" and is_cancelling(cursor):
-            news = cancellation_of(cursor, announced)
+        if is_cancelling(cursor):
+            news = (cancellation_of if header.subject == "demand" else withdrawal_of)(cursor, announced)
         elif is_whole:
             news = (task_of if header.subject == "demand" else event_of)(cursor, names, announced)
         if news and not cursor.is_bad:
@@ -152,6 +151,15 @@ def _unread_columns(file: str, header: Header) -> Iterator[Problem]:
         if column in _OPTIONAL and column not in header.missing and header.suspect(column):
             message = f"no column is read as {column}: {header.advice(column)}"
             yield Problem("warning", file, header.row or None, column, message)
+
+
+def _missing_weights(file: str, header: Header, entries: list[Entry], site: Site) -> Iterator[Problem]:
+    if header.subject != "demand" or not site.minds_weight:
+        return
+    if rows := [row for row, task in entries if isinstance(task, Task) and task.kg is None and not task.cancelled]:
+        which = f"this row and {len(rows) - 1:,} more give" if len(rows) > 1 else "this row gives"
+        message = f"{which} no weight, so each TEU counts as {site.default_tonnes_per_teu:g} tonnes"
+        yield Problem("warning", file, rows[0], header.heading("weight"), f"{message} (default_tonnes_per_teu)")
 
 
 def _repeats(file: str, header: Header, entries: list[Entry]) -> Iterator[Problem]:

@@ -6,7 +6,9 @@ from adapters.rows import cells
 from adapters.rows.clock import DEADLINE, NOT_BEFORE
 from adapters.rows.cursor import Cursor
 from adapters.rows.names import Names
+from adapters.rows.weights import read_kg, unit_in
 from models.demand import Task, teu_of
+from models.port.timetable import Arrival
 from models.times import EPOCH, HOUR, Instant
 
 
@@ -22,19 +24,30 @@ def cancellation_of(row: Cursor, announced: Instant) -> Task | None:
 
 def task_of(row: Cursor, names: Names, announced: Instant) -> Task | None:
     task = row.read("task", cells.read_id)
-    origin = row.read_repeating("origin", names.quay)
+    start = row.read_repeating("origin", names.origin)
+    origin, arrival = (start.id, start) if isinstance(start, Arrival) else (start, None)
     destination = row.read_repeating("destination", names.destination)
     boxes, size = _boxes_and_size(row)
-    release, due = _release_and_due(row)
+    release, due = _release_and_due(row, arrival)
     priority = row.read_repeating("priority", _read_priority) if row.has("priority") else 1
     train = _booking(row, names, destination) if row.has("train") else None
+    kg = _weight(row) if names.site.minds_weight else None
+    needs = (row.read_repeating("needs", cells.read_needs) if names.site.skills and row.has("needs") else None) or ()
+    if origin and origin == destination and destination not in names.site.hinterland:
+        row.error("destination", f"the boxes are at {origin} already: a task goes to another terminal, or by train")
     if not (task and origin and destination and boxes and size and release and due and priority):
         return None
     if warning := cells.wrong_check_digit(task):
         row.warn("task", warning)
     if train and "@" in train and train not in names.slots and not release < names.train(train).departs <= due:
         row.warn("train", f"{train} does not depart between the release and the due time, so the boxes may not go")
-    return Task(task, origin, destination, boxes, size, release, due, announced, priority, train)
+    return Task(task, origin, destination, boxes, size, release, due, announced, priority, train, False, kg, needs)
+
+
+def _weight(row: Cursor) -> int | None:
+    if not row.has("weight"):
+        return None
+    return row.read_repeating("weight", lambda text: read_kg(text, unit_in(row.header.heading("weight")))) or None
 
 
 def _boxes_and_size(row: Cursor) -> tuple[int | None, int | None]:
@@ -58,13 +71,14 @@ def _boxes_and_size(row: Cursor) -> tuple[int | None, int | None]:
     return fitting[0] if fitting else None, size
 
 
-def _release_and_due(row: Cursor) -> tuple[Instant | None, Instant | None]:
-    release = row.time("release", NOT_BEFORE)
+def _release_and_due(row: Cursor, arrival: Arrival | None) -> tuple[Instant | None, Instant | None]:
+    release = arrival.arrives if arrival and not row.has("release") else row.time("release", NOT_BEFORE)
     if (hours := row.header.feed.due_hours) and not row.has("due"):
         return release, release and release + int(hours * HOUR)
     due = row.time("due", DEADLINE)
     if release and due and due <= release:
-        row.error("due", f"{quoted(row.text('due'))} is not after the release, {quoted(row.text('release'))}")
+        start = f"the release, {quoted(row.text('release'))}" if row.has("release") else "the train arrives"
+        row.error("due", f"{quoted(row.text('due'))} is not after {start}")
     return release, due
 
 

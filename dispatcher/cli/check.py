@@ -39,9 +39,8 @@ def check(
     """Read a site and its demand or event files, and list every problem."""
     from adapters.intake import read_path
     from adapters.plugins.registry import adapter_problems
-    from adapters.revisions import box_id_clashes, standing_tasks
+    from adapters.revisions import box_id_clashes, standing_events, standing_tasks
     from adapters.site.file import read_site
-    from models.events import Event
 
     try:
         site = read_site(site_file)
@@ -57,8 +56,7 @@ def check(
     problems += [*(problem for reading in readings for problem in reading.problems), *box_id_clashes(standing)]
     print_problems(problems)
     if as_json:
-        events = [news for reading in readings for _, news in reading.entries if isinstance(news, Event)]
-        print_json(_records(site, tasks, events, now) | {"problems": _problem_records(problems)})
+        print_json(_records(site, tasks, standing_events(readings), now) | {"problems": _problem_records(problems)})
     else:
         _print_summary(site, readings, tasks, problems)
     if has_error(problems):
@@ -67,6 +65,7 @@ def check(
 
 def _records(site: "Site", tasks: "list[Task]", events: "list[Event]", now: int) -> dict[str, object]:
     """In the clean columns, so that the output can be read back. An `announced` that no row gave stays empty."""
+    from models.load import KG_A_TONNE
     from models.times import EPOCH, NEVER
 
     iso = cache(lambda at: None if at in (EPOCH, NEVER) else site.iso(at))
@@ -83,12 +82,15 @@ def _records(site: "Site", tasks: "list[Task]", events: "list[Event]", now: int)
                 "announced": None if task.announced == now else iso(task.announced),
                 "priority": task.priority,
                 "train": task.train,
+                "weight": task.kg and task.kg / KG_A_TONNE,
+                "needs": " ".join(task.needs) or None,
             }
             for task in tasks
         ],
         "events": [
             {"id": event.id, "event": event.kind, "target": event.target, "start": iso(event.start)}
             | {"end": iso(event.end), "announced": None if event.announced == now else iso(event.announced)}
+            | {"vehicle": event.vehicle, "terminal": event.terminal, "boxes": event.boxes}
             for event in events
         ],
     }

@@ -24,6 +24,9 @@ class Planning(Table):
     replan: bool = False
     freeze_minutes: Minutes = 15
     send_late: bool = False
+    tracking: bool = False
+    retime_minutes: Minutes = 10
+    silence_minutes: Minutes = 30
     seed: int = Field(0, ge=0, lt=2**31, strict=True)
     gurobi: dict[str, int | float | str] = Field(default_factory=dict, description="Gurobi parameters, by name.")
 

@@ -38,18 +38,28 @@ def site_with(more=""):
 
 SITE = site_with()
 
+_SKILLS = 'skills = ["adr", "reefer"]'
+_ARRIVALS = 'arrivals = [{ id = "IN", arrives = "06:00", yard = "T10", days = ["mon"] }]'
+WHOLE_SITE_TEXT = (
+    SITE_TEXT.replace("T4 = { T10 = 10 }", "T4 = { T10 = 10, D1 = 5 }")
+    .replace('start = "T4"', f'start = "T4"\nmax_tonnes = 30\n{_SKILLS}')
+    .replace("[timetable]", f"[timetable]\n{_SKILLS}\n{_ARRIVALS}")
+) + '[[terminals]]\nid = "D1"\nkind = "depot"\n[planning]\ntracking = true\n'
+WHOLE_SITE = parse_site(WHOLE_SITE_TEXT.encode(), "site.toml")
+"""With a depot, an arrival, weights, skills and tracking."""
 
-def read(content, name="demand.csv", feed=None, **more):
+
+def read(content, name="demand.csv", feed=None, site=SITE, **more):
     """`feed` is the body of a `[[feeds]]` entry for this file."""
-    site = site_with(f'[[feeds]]\nmatch = "{name}"\n{feed}') if feed else SITE
+    site = site_with(f'[[feeds]]\nmatch = "{name}"\n{feed}') if feed else site
     return read_bytes(name, content.encode() if isinstance(content, str) else content, site, ARRIVAL, **more)
 
 
-def read_row(feed=None, **cells):
+def read_row(feed=None, site=SITE, **cells):
     """A file of one good row, with these cells changed or added. None takes a column out."""
     row = dict(zip(HEADER.split(","), CLEAN.splitlines()[1].split(","), strict=True)) | cells
     row = {column: cell for column, cell in row.items() if cell is not None}
-    return read("\t".join(row) + "\n" + "\t".join(row.values()) + "\n", feed=feed)
+    return read("\t".join(row) + "\n" + "\t".join(row.values()) + "\n", feed=feed, site=site)
 
 
 def news(reading):
