@@ -1,6 +1,7 @@
-"""Gurobi, inside the solver's process. The environment, and so the licence seat, lasts for one solve."""
+"""Gurobi, inside the solver's process. All its solves share one environment: one seat, and one job on a server."""
 
 import math
+from collections.abc import Mapping
 from threading import Event
 
 import gurobipy as gp
@@ -16,27 +17,59 @@ _STATUS: dict[int, Status] = {
     GRB.UNBOUNDED: "failed",
     GRB.NUMERIC: "failed",
 }
+_LARGEST_SEED = 2_000_000_000
+_DETERMINISTIC_CONCURRENT = 4
+"""By default, Gurobi races its methods on a linear model, and the clock picks among equal answers."""
+
+_environment: gp.Env | None = None
 
 
-def solve(job: Job, send: Send, dismissed: Event) -> Finished | Refused:
+def solve(job: Job, send: Send, interrupted: Event) -> Finished | Refused:
     try:
-        with gp.Env(empty=True) as env:
-            env.setParam("OutputFlag", 0)
-            env.setParam("Seed", job.seed)
-            env.setParam("MIPGap", job.relative_gap)
-            env.setParam("MIPGapAbs", job.absolute_gap)
-            # Licence and server parameters count only if they are set before the environment starts.
-            for name, value in job.gurobi_parameters.items():
-                env.setParam(name, value)
-            env.start()
-            send(Licensed())
-            with gp.Model(job.model.name, env=env) as solver:
-                return _optimise(solver, job, send, dismissed)
+        environment = _started(job.gurobi_parameters)
+        send(Licensed())
+        with gp.Model(job.model.name, env=environment) as solver:
+            _tune(solver, job)
+            return _optimise(solver, job, send, interrupted)
     except gp.GurobiError as error:
+        release()
         return Refused(error.errno, error.message)
 
 
-def _optimise(solver: gp.Model, job: Job, send: Send, dismissed: Event) -> Finished:
+def release() -> None:
+    """Hand the licence seat back."""
+    global _environment
+    if _environment is not None:
+        _environment.dispose()
+    _environment = None
+
+
+def _started(parameters: Mapping[str, int | float | str]) -> gp.Env:
+    global _environment
+    if _environment is None:
+        _environment = gp.Env(empty=True)
+        _environment.setParam("OutputFlag", 0)
+        # Licence and server parameters count only if they are set before the environment starts.
+        for name, value in parameters.items():
+            _environment.setParam(name, value)
+        _environment.start()
+    return _environment
+
+
+def _tune(solver: gp.Model, job: Job) -> None:
+    """The user's parameters replace ours, but can only tighten a limit."""
+    ours = {"Seed": job.seed % _LARGEST_SEED, "MIPGap": job.relative_gap, "MIPGapAbs": job.absolute_gap}
+    if not any(job.model.integer):
+        ours["Method"] = _DETERMINISTIC_CONCURRENT
+    theirs = {name.lower().replace("_", "") for name in job.gurobi_parameters}
+    for name, value in ours.items():
+        if name.lower() not in theirs:
+            solver.setParam(name, value)
+    if job.nodes is not None:
+        solver.Params.NodeLimit = min(solver.Params.NodeLimit, job.nodes)
+
+
+def _optimise(solver: gp.Model, job: Job, send: Send, interrupted: Event) -> Finished:
     columns = _load(solver, job.model)
     for column, value in job.start.items():
         columns[column].Start = value
@@ -49,7 +82,7 @@ def _optimise(solver: gp.Model, job: Job, send: Send, dismissed: Event) -> Finis
 
     def report(_: gp.Model, where: int) -> None:
         nonlocal proven
-        if dismissed.is_set():
+        if interrupted.is_set():
             solver.terminate()
         elif where == GRB.Callback.MIPSOL:
             send(Incumbent(solver.cbGet(GRB.Callback.MIPSOL_OBJ), solver.cbGetSolution(columns)))

@@ -18,20 +18,25 @@ _STATUS: dict[_Ended, Status] = {
     _Ended.kTimeLimit: "stopped",
     _Ended.kIterationLimit: "stopped",
     _Ended.kSolutionLimit: "stopped",
+    _Ended.kInterrupt: "stopped",
     _Ended.kObjectiveTarget: "stopped",
 }
 _SHARE_FOR_THE_START = 0.25
 _NODES_FOR_THE_START = 200
 
 
-def solve(job: Job, send: Send, dismissed: Event) -> Finished:
-    highs = _loaded(job)
+def release() -> None:
+    """HiGHS holds no licence."""
+
+
+def solve(job: Job, send: Send, interrupted: Event) -> Finished:
+    highs = _loaded(job, interrupted)
     if job.save_as:
         highs.setOptionValue("log_to_console", False)
         highs.setOptionValue("output_flag", True)
         highs.setOptionValue("log_file", f"{job.save_as}.highs.log")
     has_integers = any(job.model.integer)
-    if job.start and has_integers and (start := _completed_start(job, send)):
+    if job.start and has_integers and (start := _completed_start(job, send, interrupted)):
         highs.setSolution(start)
     proven = math.inf
 
@@ -56,11 +61,11 @@ def solve(job: Job, send: Send, dismissed: Event) -> Finished:
     return Finished(status, highs.modelStatusToString(highs.getModelStatus()))
 
 
-def _completed_start(job: Job, send: Send) -> highspy.HighsSolution | None:
+def _completed_start(job: Job, send: Send, interrupted: Event) -> highspy.HighsSolution | None:
     """HiGHS can complete a start itself, but on a timer of its own, and its callbacks then report the bounds of
     the narrowed model as if they were the whole model's.
     """
-    highs = _loaded(job)
+    highs = _loaded(job, interrupted)
     columns, values = np.array(list(job.start), np.int32), np.array(list(job.start.values()), float)
     if (values < np.array(job.model.lower)[columns]).any() or (values > np.array(job.model.upper)[columns]).any():
         return None
@@ -85,7 +90,7 @@ def _has_solution(highs: highspy.Highs) -> bool:
     return highs.getInfo().primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
 
 
-def _loaded(job: Job) -> highspy.Highs:
+def _loaded(job: Job, interrupted: Event) -> highspy.Highs:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     options: dict[str, Any] = {
         "output_flag": False,
@@ -93,6 +98,7 @@ def _loaded(job: Job) -> highspy.Highs:
         "random_seed": job.seed,
         "mip_abs_gap": float(job.absolute_gap),
         "mip_rel_gap": float(job.relative_gap),
+        **({} if job.nodes is None else {"mip_max_nodes": job.nodes}),
         **job.highs_options,
     }
     for name, value in options.items():
@@ -100,6 +106,8 @@ def _loaded(job: Job) -> highspy.Highs:
             raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
     if highs.passModel(_as_lp(job.model)) == highspy.HighsStatus.kError:
         raise ValueError(f"HiGHS refuses the model {job.model.name}")
+    for poll in [highs.cbMipInterrupt] if any(job.model.integer) else [highs.cbSimplexInterrupt, highs.cbIpmInterrupt]:
+        poll.subscribe(lambda event: event.interrupt(interrupted.is_set()))
     return highs
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -17,13 +17,14 @@ class Job:
     model: Model
     deadline: float
     """On the monotonic clock, which all processes of a host share."""
-    start: Mapping[int, float]
-    absolute_gap: float
-    relative_gap: float
-    seed: int
-    highs_options: Mapping[str, object]
-    gurobi_parameters: Mapping[str, int | float | str]
-    save_as: Path | None
+    start: Mapping[int, float] = field(default_factory=dict)
+    absolute_gap: float = 0
+    relative_gap: float = 0
+    nodes: int | None = None
+    seed: int = 0
+    highs_options: Mapping[str, object] = field(default_factory=dict)
+    gurobi_parameters: Mapping[str, int | float | str] = field(default_factory=dict)
+    save_as: Path | None = None
     """The path of the saved model and log, without their suffixes."""
 
     @property
@@ -31,6 +32,10 @@ class Job:
         """The solver's own limit: a little short, so that it can end by itself and its process be used again."""
         left = max(self.deadline - time.monotonic(), 0)
         return left - min(0.1, left / 10)
+
+
+class Interrupt(NamedTuple):
+    """End the job that was sent last, and wait for the next."""
 
 
 class Licensed(NamedTuple):

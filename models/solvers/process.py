@@ -4,7 +4,6 @@ import os
 import pickle
 import subprocess
 import sys
-import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -29,14 +28,15 @@ class SolverProcess:
         assert self._process.stdin and self._process.stdout
         self._jobs, self._reports = self._process.stdin, self._process.stdout
         self.pid = self._process.pid
+        self._killed = False
 
     @property
     def alive(self) -> bool:
-        return self._process.poll() is None
+        return not self._killed and self._process.poll() is None
 
-    def send(self, pickled_job: bytes) -> None:
+    def send(self, pickled: bytes) -> None:
         with suppress(OSError, ValueError):  # `receive` tells of a dead or closed process.
-            self._jobs.write(pickled_job)
+            self._jobs.write(pickled)
             self._jobs.flush()
 
     def receive(self) -> Report | None:
@@ -48,18 +48,20 @@ class SolverProcess:
         return report
 
     def kill(self) -> None:
+        self._killed = True
         self._process.kill()
 
     def close(self) -> None:
         """End the process and reap it. Gurobi gets a moment to return its seat: a server is slow to miss a client."""
-        grace = threading.Timer(SEAT_RELEASE_SECONDS if self.backend == "gurobi" else 0, self.kill)
-        grace.start()
         with suppress(OSError):
             self._jobs.close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(SEAT_RELEASE_SECONDS if self.backend == "gurobi" else 0)
+        self.kill()
         self._process.wait()
-        grace.cancel()
+        self._reports.close()
 
-    def discard(self) -> None:
-        """For the thread that reads the reports, once it has read the last."""
-        self.close()
+    def disown(self) -> None:
+        """In a fork of the parent, let go of the pipes: the process knows by them that its parent has ended."""
+        self._jobs.close()
         self._reports.close()

@@ -5,6 +5,7 @@ import pickle
 import re
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
@@ -16,14 +17,10 @@ from models.solvers.messages import Backend, Job, Refused
 from models.solvers.model import Model
 from models.solvers.mps import mps_lines
 from models.solvers.pool import ProcessPool
+from models.solvers.probe import Probe, probe_of
 from models.solvers.solve import Solve, SolverRefused
 
 __all__ = ["Solve", "SolverRefused", "SolverSettings", "Solvers"]
-
-_PROBE_SECONDS, _PROBE_WAIT_SECONDS = 120, 1.0
-
-_is_full: dict[str, bool] = {}
-"""For each licence set-up that has answered this process, whether it solves models of any size."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class SolverSettings:
 
 
 class Solvers:
-    """A context manager. Leaving it ends its processes, and releases any licence seat."""
+    """A context manager. Leaving it ends its solves, and releases any licence seat."""
 
     def __init__(self, settings: SolverSettings) -> None:
         self.name: Backend = "gurobi" if settings.name == "gurobi" else "highs"
@@ -50,8 +47,7 @@ class Solvers:
         self._pool = ProcessPool()
         self._solves: list[Solve] = []
         self._one_seat = False
-        self._probe: Solve | None = None
-        self._licence = licence.configured_licence(settings.gurobi) if settings.name == "auto" else None
+        self._probe: Probe | None = None
         if settings.name == "auto":
             self._choose()
 
@@ -64,7 +60,9 @@ class Solvers:
         for solve in self._solves:
             solve.join()
         self._pool.close()
-        self._note_full_licence()
+        self._hear_probe()
+        if self._probe and self._probe.is_full is None:
+            self.warn("HiGHS planned in Gurobi's place: Gurobi's licence has not answered yet.")
 
     @property
     def warnings(self) -> list[str]:
@@ -80,6 +78,11 @@ class Solvers:
     def warn(self, warning: str) -> None:
         self._warnings.append(warning)
 
+    def warm_up(self) -> None:
+        """Start a solver's process now, without waiting, so that the first solve need not. It takes no licence seat."""
+        with suppress(OSError):  # The first solve reports it.
+            self._pool.give_back(self._pool.take(self.name), reusable=True)
+
     def start(
         self,
         model: Model,
@@ -88,10 +91,15 @@ class Solvers:
         start: Mapping[int, float] | None = None,
         absolute_gap: float = 1e-6,
         relative_gap: float = 0,
+        nodes: int | None = None,
         seed: int = 0,
         highs_options: Mapping[str, object] | None = None,
     ) -> Solve:
-        """Begin a solve, which is killed after `seconds`. `start` gives some or all columns of a known solution."""
+        """Begin a solve, which is killed after `seconds`. `start` gives some or all columns of a known solution.
+
+        `nodes` limits branch and bound, and 1 is the root alone. A solve that ends by it, and not by the clock, has
+        the status `stopped`, and gives the same answer on every run with the same `seed`.
+        """
         deadline = time.monotonic() + seconds
         self.columns, self.rows = max((self.columns, self.rows), (model.columns, model.rows))
         job = Job(
@@ -100,6 +108,7 @@ class Solvers:
             start=dict(start or {}),
             absolute_gap=absolute_gap,
             relative_gap=relative_gap,
+            nodes=nodes,
             seed=seed,
             highs_options=dict(highs_options or {}),
             gurobi_parameters=dict(self._settings.gurobi),
@@ -107,7 +116,7 @@ class Solvers:
         )
         solve = Solve(self._pool, self._carry_on)
         if model.columns:
-            self._begin(solve, "highs" if self._one_seat and self._pool.holds_a_seat else self.name, job)
+            self._begin(solve, "highs" if self._one_seat and self._pool.needs_another_seat else self.name, job)
         elif all(lower <= 0 <= upper for lower, upper in zip(model.row_lower, model.row_upper, strict=True)):
             solve.values, solve.objective, solve.bound, solve.status = [], 0, 0, "optimal"
         else:
@@ -138,7 +147,7 @@ class Solvers:
 
     def _carry_on(self, refusal: Refused, beside_another: bool) -> str | None:
         """Gurobi has refused. None: HiGHS takes over. Otherwise the advice with which the solve fails."""
-        if beside_another and not self._one_seat and refusal.code in (licence.NO_LICENCE, licence.JOB_REJECTED):
+        if beside_another and not self._one_seat and refusal.code in licence.NO_SEAT:
             # The seat is probably our own. If it is not, the other solve is refused too, and reports it.
             self._one_seat = True
             return None
@@ -149,31 +158,26 @@ class Solvers:
         return None
 
     def _choose(self) -> None:
-        if self._licence is None:
+        setup = licence.configured_licence(self._settings.gurobi)
+        if setup is None:
             self.reason = "no Gurobi licence is set up"
             return
-        if self._licence not in _is_full:
-            # A slow answer does not hold the step up: it counts from the next step.
-            self.reason = "Gurobi's licence has not answered yet"
-            self._probe = Solve(self._pool, self._probe_refused)
-            deadline = time.monotonic() + _PROBE_SECONDS
-            job = Job(licence.size_probe(), deadline, {}, 0, 0, 0, {}, dict(self._settings.gurobi), None)
-            self._begin(self._probe, "gurobi", job)
-            until = time.monotonic() + _PROBE_WAIT_SECONDS
-            while not self._probe.done and time.monotonic() < until:
-                self._probe.wait(until - time.monotonic())
-            self._note_full_licence()
-        if _is_full.get(self._licence):
-            self.name, self.reason = "gurobi", "a full Gurobi licence answered"
-        elif self._licence in _is_full:
+        self._probe = probe_of(setup, self._settings.gurobi)
+        self._probe.wait()
+        if self._probe.is_full:
+            self.name, self.reason, self._probe = "gurobi", "a full Gurobi licence answered", None
+        else:
+            self._hear_probe()
+
+    def _hear_probe(self) -> None:
+        """A refusal counts at once. A licence that proves full during a step is used from the next."""
+        if self._probe is None:
+            return
+        if self._probe.is_full is False:
             self.reason = "Gurobi's licence is size-limited"
-
-    def _probe_refused(self, refusal: Refused, beside_another: bool) -> str | None:
-        if refusal.code != licence.TOO_LARGE:
-            return self._carry_on(refusal, False)
-        _is_full[str(self._licence)] = False
-        return None
-
-    def _note_full_licence(self) -> None:
-        if self._probe and self._probe.status == "optimal" and not self.licence_failed:
-            _is_full.setdefault(str(self._licence), True)
+        elif self._probe.refusal:
+            self._carry_on(self._probe.refusal, False)
+        else:
+            self.reason = "Gurobi's licence has not answered yet"
+            return
+        self._probe = None

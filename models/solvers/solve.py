@@ -1,6 +1,7 @@
 """One solve in the background, with a deadline that does not depend on the solver."""
 
 import math
+import pickle
 import threading
 import time
 from collections.abc import Callable
@@ -8,12 +9,25 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 
 from models.solvers.licence import JOB_REJECTED
-from models.solvers.messages import Backend, DualBound, Finished, Incumbent, Licensed, Refused, Report, Status
+from models.solvers.messages import (
+    Backend,
+    DualBound,
+    Finished,
+    Incumbent,
+    Interrupt,
+    Licensed,
+    Refused,
+    Report,
+    Status,
+)
 from models.solvers.pool import ProcessPool
 from models.solvers.process import SolverProcess
+from models.solvers.worker import SEAT_RELEASE_SECONDS
 
 _SHARE_FOR_A_SEAT = 0.25
 _LEAST_SECONDS_FOR_A_SEAT = 2
+_SECONDS_TO_HEED_A_STOP = 0.1
+"""A solver that stops this soon keeps its process for the next solve."""
 
 
 class SolverRefused(Exception):
@@ -39,7 +53,10 @@ class Solve:
         self._reports: SimpleQueue[Report] = SimpleQueue()
         self._process: SolverProcess | None = None
         self._lock = threading.Lock()
+        self._sending = threading.Lock()
+        """Keeps an interrupt behind its own job, and away from the process's next one."""
         self._halted = False
+        self._killer: threading.Timer | None = None
         self._threads: list[threading.Thread] = []
 
     @property
@@ -68,12 +85,12 @@ class Solve:
 
     def stop(self) -> None:
         """End it at once, and keep what it has reported."""
-        self._halt()
+        self._halt(_SECONDS_TO_HEED_A_STOP)
         with suppress(SolverRefused):
             self.wait(0)
 
     def join(self) -> None:
-        """After `stop`: wait until its process is reaped."""
+        """After `stop`: wait until its process is idle or reaped."""
         for thread in self._threads:
             thread.join()
 
@@ -95,27 +112,41 @@ class Solve:
         thread.start()
         self._threads.append(thread)
 
-    def _halt(self) -> None:
+    def _halt(self, grace: float) -> None:
         with self._lock:
             if self._halted:
                 return
             self._halted = True
             self._reports.put(Finished("stopped"))
             if self._process:
-                self._in_background(self._process.close)
+                has_seat = self._process.backend == "gurobi"
+                self._killer = _timer(SEAT_RELEASE_SECONDS if has_seat else grace, self._kill)
+                self._in_background(self._interrupt)
+
+    def _interrupt(self) -> None:
+        with self._sending:
+            if self._process:
+                self._process.send(pickle.dumps(Interrupt()))
+
+    def _kill(self) -> None:
+        with self._lock:
+            if self._process:
+                self._process.kill()
 
     def _run(self, pickled_job: bytes, deadline: float) -> None:
-        alarm = _timer(deadline - time.monotonic(), self._halt)
+        alarm = _timer(deadline - time.monotonic(), lambda: self._halt(0))
         try:
             last = self._converse(pickled_job, deadline)
             if isinstance(last, Refused) and not self._halted:
-                if advice := self._carry_on(last, self._pool.holds_a_seat):
+                if advice := self._carry_on(last, self._pool.seats > 0):
                     last = Refused(last.code, advice)
                 elif self._move_to_highs():
                     last = self._converse(pickled_job, deadline)
         except OSError as error:
             last = Finished("failed", str(error))
         alarm.cancel()
+        if self._killer:
+            self._killer.cancel()
         self._reports.put(last)
 
     def _move_to_highs(self) -> bool:
@@ -133,20 +164,22 @@ class Solve:
 
         def give_up() -> None:
             gave_up.set()
-            process.kill()
+            self._kill()
 
         queueing = _timer(patience, give_up) if process.backend == "gurobi" else None
-        process.send(pickled_job)
+        with self._sending:
+            process.send(pickled_job)
+            if self._halted:
+                process.send(pickle.dumps(Interrupt()))
         while (report := process.receive()) is not None and not isinstance(report, Finished | Refused):
             if queueing and isinstance(report, Licensed):
                 queueing.cancel()
             self._reports.put(report)
         if queueing:
             queueing.cancel()
-        with self._lock:
+        with self._sending, self._lock:
             self._process = None
-            reusable = isinstance(report, Finished) and report.status != "failed" and not self._halted
-        self._pool.give_back(process, reusable=reusable)
+        self._pool.give_back(process, reusable=isinstance(report, Finished) and report.status != "failed")
         if report is None and gave_up.is_set():
             return Refused(JOB_REJECTED, f"no seat within {patience:.0f} s")
         return report or Finished("failed", "its process was killed or crashed")

@@ -5,10 +5,11 @@ import pickle
 import sys
 import threading
 import time
+from contextlib import suppress
 from importlib import import_module
 from queue import SimpleQueue
 
-from models.solvers.messages import Finished, Job, Report
+from models.solvers.messages import Finished, Interrupt, Job, Report
 
 SEAT_RELEASE_SECONDS = 0.3
 """How long Gurobi gets to hand back its licence seat before its process ends."""
@@ -18,35 +19,43 @@ def serve(backend: str) -> None:
     # Whatever a solver prints must not reach the pipe.
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    jobs: SimpleQueue[Job] = SimpleQueue()
-    busy, dismissed = threading.Event(), threading.Event()
+    jobs: SimpleQueue[tuple[Job, threading.Event] | None] = SimpleQueue()
 
     def listen() -> None:
         # Only the parent holds the other end, so the input ends when the parent does, however it dies.
+        interrupted = threading.Event()
         try:
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                message = pickle.load(sys.stdin.buffer)
+                if isinstance(message, Interrupt):
+                    interrupted.set()
+                else:
+                    interrupted = threading.Event()
+                    jobs.put((message, interrupted))
         finally:
-            dismissed.set()
-            patience = time.monotonic() + SEAT_RELEASE_SECONDS
-            while backend == "gurobi" and busy.is_set() and time.monotonic() < patience:
-                time.sleep(0.005)
+            interrupted.set()
+            jobs.put(None)
+            time.sleep(SEAT_RELEASE_SECONDS if backend == "gurobi" else 0)
             os._exit(0)
 
     def send(report: Report) -> None:
-        pickle.dump(report, pipe)
-        pipe.flush()
+        with suppress(BrokenPipeError):  # The parent has died: there may still be a seat to hand back.
+            pickle.dump(report, pipe)
+            pipe.flush()
 
     threading.Thread(target=listen, daemon=True).start()
-    while True:
-        job = jobs.get()
-        busy.set()
+    module = f"{__package__}.{backend}"
+    with suppress(ImportError):  # The first job reports it.
+        import_module(module)
+    while work := jobs.get():
+        job, interrupted = work
         try:
-            last = import_module(f"models.solvers.{backend}").solve(job, send, dismissed)
+            last = import_module(module).solve(job, send, interrupted)
         except Exception as error:
             last = Finished("failed", f"{type(error).__name__}: {error}")
-        busy.clear()
         send(last)
+    import_module(module).release()
+    os._exit(0)
 
 
 if __name__ == "__main__":

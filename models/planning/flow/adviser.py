@@ -93,9 +93,11 @@ class Adviser:
         search = self._search
         if search.should_stop():
             return None
-        options = _SEARCH | {"mip_max_nodes": nodes} if any(model.integer) else _RELAXATION
+        options = _SEARCH if any(model.integer) else _RELAXATION
         seconds = search.seconds_left * _SHARE_OF_TIME
-        solve = search.solvers.start(model, seconds=seconds, start=start, absolute_gap=0.2, highs_options=options)
+        solve = search.solvers.start(
+            model, seconds=seconds, start=start, absolute_gap=0.2, nodes=nodes, highs_options=options
+        )
         while not solve.done and not search.should_stop():
             solve.wait(_POLL_SECONDS)
         solve.stop()

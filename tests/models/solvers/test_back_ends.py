@@ -78,6 +78,21 @@ def test_a_running_solve_reports_and_keeps_its_best_when_stopped(solvers):
     assert solve.objective < 0 <= solve.bound + 1e-6
 
 
+def test_a_node_limit_ends_a_solve_at_the_same_answer_on_every_run(solvers):
+    first, again = (solved(solvers, endless(), nodes=50, seed=2**31 - 1) for _ in range(2))
+    assert first.status == "stopped"
+    assert first.reason in ("Solution limit reached", "status 8")  # Each solver's words for its node limit.
+    assert first.values is not None and (first.values, first.bound) == (again.values, again.bound)
+
+
+def test_stopping_a_solve_does_not_stop_the_next(solvers):
+    for _ in range(5):
+        stopped = solvers.start(knapsack(), seconds=PATIENCE)
+        stopped.stop()
+        stopped.join()
+        assert solved(solvers, knapsack()).status == "optimal"
+
+
 def test_a_short_solve_does_not_wait_for_a_long_one(solvers):
     long = solvers.start(endless(), seconds=2 * PATIENCE)
     assert solved(solvers, knapsack()).objective == pytest.approx(18)
