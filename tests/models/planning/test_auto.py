@@ -9,6 +9,7 @@ from models.planning.planner import plan
 from models.planning.scheduling.problem import Problem
 from models.rules.period import split_at
 from models.solvers.session import SolverSettings
+from models.solvers.spares import SPARES
 from tests.ports import at, make_site, slot, state_of, task, window_of
 
 
@@ -120,6 +121,7 @@ def test_an_open_train_is_finished_though_better_boxes_could_take_the_days_only_
 
 @pytest.mark.parametrize("trucks", [[{"id": "truck-1", "capacity_teu": 2, "start": "Q"}], []], ids=["road", "rail"])
 def test_with_no_solver_the_rule_of_thumb_still_sends_a_train(trucks, monkeypatch):
+    SPARES.end_all()
     monkeypatch.setattr("sys.executable", "/nonexistent")
     window = window_of(state_of(make_site(trucks=trucks), task(origin="M", boxes=4, due=400)))
     result = plan(window, 30, SolverSettings("highs"))
