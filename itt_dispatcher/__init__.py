@@ -1,5 +1,7 @@
 """The public API: all that a plugin should import. The other packages may change from one version to the next."""
 
+from itt_dispatcher import _checkout  # noqa: F401  # isort: skip
+
 from adapters.document import Document, Table, table_of_records
 from adapters.io.atomic_write import write_atomically
 from adapters.io.safe_csv import csv_bytes

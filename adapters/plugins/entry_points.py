@@ -32,7 +32,7 @@ def package_of(point: EntryPoint) -> str:
 
 
 def is_built_in(point: EntryPoint) -> bool:
-    return point.module.startswith("adapters.")
+    return point.module.startswith(__name__.removesuffix("plugins.entry_points"))
 
 
 def adapter_class(role: Role, kind: str) -> Any:

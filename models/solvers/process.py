@@ -16,7 +16,8 @@ class SolverProcess:
 
     def __init__(self, backend: Backend) -> None:
         self.backend = backend
-        roots = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        root = Path(__file__).parents[__name__.count(".")]
+        roots = [str(root), *filter(None, [os.environ.get("PYTHONPATH")])]
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "models.solvers.worker", backend],
             stdin=subprocess.PIPE,
