@@ -1,11 +1,13 @@
 """An engine with a real store and planner, on a clock that the test turns. Times are minutes, as in `ports`."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 
 from adapters.reading import Entry, Reading
-from dispatcher.engine.engine import Engine, Period
+from dispatcher.engine.engine import Engine
+from dispatcher.engine.pace import VirtualPace
 from dispatcher.engine.planner import Planner
+from dispatcher.engine.virtual_host import VirtualHost
 from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
 from dispatcher.views.explain import explain
@@ -35,6 +37,28 @@ def site_with(slots=None, timetable=None, **changes):
     return make_site(terminals=terminals, timetable=usual["timetable"] | (timetable or {}), **changes)
 
 
+@dataclass(frozen=True)
+class _EarlyPace(VirtualPace):
+    lead: int
+
+    def next_step(self, free_from, now):
+        step = super().next_step(free_from or MIDNIGHT, now)
+        return step._replace(due=step.due - self.lead)
+
+
+class _Host(VirtualHost):
+    def __init__(self, port):
+        super().__init__(port.engine, MIDNIGHT)
+        self.port, self.clock = port, port.now
+
+    def now(self):
+        self.port.now = self.clock
+        return self.clock
+
+    def pace(self):
+        return _EarlyPace(self.port.state.site.planning, MIDNIGHT, self.port.lead)
+
+
 class DrivenPort:
     """`lead` is how many seconds before its period a step is committed, as a service does."""
 
@@ -49,7 +73,7 @@ class DrivenPort:
     def _open(self):
         self.store = Store(self.folder, write=True, durable=False)
         self.engine = Engine(self.store, self.site, self.planner)
-        self.store.set("clock", self.now)
+        self.store.settings.clock = self.now
 
     def close(self):
         self.store.database.close()
@@ -72,22 +96,9 @@ class DrivenPort:
 
     def run_to(self, minute):
         """Do all that is due before that minute."""
-        end, engine, planning = at(minute), self.engine, self.site.planning
-        while True:
-            step = engine.covered_until or MIDNIGHT
-            due = max(self.now, min(step - self.lead, engine.next_attention() or NEVER))
-            if due >= end:
-                break
-            self.now = due
-            if due >= step - self.lead:
-                engine.apply_new_rows(due)
-                step = max(step, due)
-                period = Period(step, step + planning.commit_seconds - (step - MIDNIGHT) % planning.commit_seconds)
-                engine.take_step(period, due, planning.time_limit_seconds)
-            else:
-                engine.react(due, due, planning.time_limit_seconds)
-        self.now = max(self.now, end)
-        self.store.set("clock", self.now)
+        _Host(self).run_until(at(minute))
+        self.now = max(self.now, at(minute))
+        self.store.settings.clock = self.now
         return self
 
     def finish(self, minute=1440):

@@ -20,8 +20,7 @@ def plan_of(store: Store, ledger: Ledger, now: Instant, day: Day) -> dict[str, A
     slots = slots_of(state, day)
     first = min([day.start - _longest_move(state), *(slot.opens for slot in slots)])
     last = max([day.end, *(slot.departs for slot in slots), _last_move_of_stock(state, day)])
-    clause = "is_standing AND starts BETWEEN ? AND ? ORDER BY starts, ends, number"
-    older = store.batches.moves_where(clause, first, min(last, ledger.since - 1))
+    older = store.batches.standing(first, min(last + 1, ledger.since))
     moves = in_order(move for move in (*older, *ledger.moves, *around.draft) if first <= move.start <= last)
 
     def teu(move: Move) -> int:

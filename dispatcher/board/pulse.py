@@ -38,7 +38,7 @@ def pulse_of(store: Store, ledger: Ledger, now: Instant) -> dict[str, Any]:
 def days_of(store: Store, ledger: Ledger, now: Instant) -> list[Day]:
     """From the first stored step to the present, or to the end of the draft."""
     first = _beginning(store, now)
-    present = now - 1 if store.setting("mode") == "simulation" else now
+    present = now - 1 if store.settings.mode == "simulation" else now
     last = max([first, present, *(move.start for move in (*ledger.moves[-1:], *ledger.draft[-1:]))])
     return list(_days_between(ledger.site, first, last))
 

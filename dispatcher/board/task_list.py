@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from dispatcher.store import Store
-from dispatcher.store.encoding import decode
 from models.demand import Task
 from models.history.ledger import ArchivedTask, Ledger
 from models.state.state import Box, Stage
@@ -16,16 +15,12 @@ _MOST_FINISHED = 500
 
 def tasks_matching(store: Store, ledger: Ledger, now: Instant, text: str) -> list[dict[str, Any]]:
     """The tasks whose id holds `text`, letter case aside. Of the finished ones, only the latest."""
-    query = "SELECT body FROM dormant WHERE instr(lower(task), lower(?)) ORDER BY since DESC LIMIT ?"
-    finished = [decode(ArchivedTask, body) for (body,) in store.database.rows(query, text, _MOST_FINISHED)]
-    lines = _lines(ledger, [*store.dormant([text]), *finished], now)
+    lines = _lines(ledger, [*store.archive.named([text]), *store.archive.matching(text, _MOST_FINISHED)], now)
     return [line for line in lines if text.lower() in line["id"].lower()]
 
 
 def every_task(store: Store, ledger: Ledger, now: Instant) -> list[dict[str, Any]]:
-    return _lines(
-        ledger, [decode(ArchivedTask, body) for (body,) in store.database.rows("SELECT body FROM dormant")], now
-    )
+    return _lines(ledger, store.archive.all(), now)
 
 
 def _lines(ledger: Ledger, finished: Iterable[ArchivedTask], now: Instant) -> list[dict[str, Any]]:

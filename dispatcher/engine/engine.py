@@ -19,6 +19,7 @@ from dispatcher.engine.targets import with_known_targets
 from dispatcher.engine.triggers import changes, may_improve, needs_mending
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
+from dispatcher.store.settings import LastReplan
 from models.demand import Task
 from models.history.facts import Fact
 from models.history.ledger import Ledger
@@ -77,18 +78,15 @@ class Engine:
             self._replan_soon(now, may_wait=False)
 
     def next_attention(self) -> Instant | None:
-        """When `react` next has something to do."""
-        due = (self.store.feeds.next_announcement(), self.store.setting("replan_at"), self.store.setting("mend_at"))
+        """When a stored row is next announced, or a replan or repair is due."""
+        due = (self.store.feeds.next_announcement(), self.store.settings.replan_at, self.store.settings.mend_at)
         return min((at for at in due if at is not None), default=None)
 
-    def react(self, now: Instant, start: Instant, seconds: float) -> list[BatchRecord]:
-        """Between steps: take in the news, and plan again if that is called for. New moves begin from `start`."""
-        batches = [self.apply_new_rows(now)]
-        replan_at = self.store.setting("replan_at")
-        may_revoke = replan_at is not None and replan_at <= now
-        if may_revoke or self.store.setting("mend_at") is not None:
-            batches.append(self._replan(now, start, seconds, may_revoke))
-        return [batch for batch in batches if batch]
+    def replan_if_due(self, now: Instant, start: Instant, seconds: float) -> BatchRecord | None:
+        """Between steps: plan again if news or a request has called for that. New moves begin from `start`."""
+        settings = self.store.settings
+        may_revoke = settings.replan_at is not None and settings.replan_at <= now
+        return self._replan(now, start, seconds, may_revoke) if may_revoke or settings.mend_at is not None else None
 
     def apply_new_rows(self, now: Instant) -> BatchRecord | None:
         """Learn the rows announced by now, and revoke the moves that they make impossible."""
@@ -99,7 +97,9 @@ class Engine:
         now = max(now, self.store.feeds.last_known())
         taken, void, notes = drop_repeats(rows, self.store, self.ledger, now)
         facts = [Fact(now, row.news) for row in taken]
-        ledger = self.ledger.waking(self.store.dormant(row.news.id for row in taken if isinstance(row.news, Task)))
+        ledger = self.ledger.waking(
+            self.store.archive.named(row.news.id for row in taken if isinstance(row.news, Task))
+        )
         result = repair(ledger, facts, now)
         row_of = {id(fact): row for fact, row in zip(facts, taken, strict=True)}
         notes += [(row_of[id(fact)], note) for fact, note in result.notes]
@@ -115,9 +115,6 @@ class Engine:
             log.warning("moves revoked", at=ledger.site.iso(now), revoked=batch.revoked)
         return batch
 
-    def take_step(self, period: Period, now: Instant, seconds: float) -> BatchRecord:
-        return self.commit_step(period, self.plan_step(period, seconds), now)
-
     def plan_step(self, period: Period, seconds: float) -> Plan:
         return self.planner.plan(window_of(self.ledger, *period), seconds)
 
@@ -128,7 +125,7 @@ class Engine:
         ledger = replace(self.ledger.followed_by(moves), draft=tuple(draft))
         with self.store.database.transaction():
             batch = self.store.batches.add("step", *period, now, moves, plan.quality)
-            self.store.save_draft(draft)
+            self.store.settings.draft = ledger.draft
             self._forget_requests(replan_too=now >= period.start)
             # A stored report must still find its move in the ledger when it is taken in.
             if now - ledger.since > 2 * REPORT_SECONDS and not self.store.feeds.has_waiting_report():
@@ -157,13 +154,13 @@ class Engine:
             if is_spoilt or may_improve(before, after, changed, period_end):
                 self._replan_soon(now, may_wait=not is_spoilt)
         elif is_spoilt:
-            self.store.set("mend_at", now)
+            self.store.settings.mend_at = now
 
     def _store_revocations(self, result: Repair, now: Instant) -> BatchRecord | None:
         if not result.revoked:
             return None
         revocations = self.store.batches.numbered([move.revocation()._replace(step=now) for move in result.revoked])
-        self.store.save_draft(result.ledger.draft)
+        self.store.settings.draft = result.ledger.draft
         return self.store.batches.add("revocation", now, self.covered_until or now, now, revocations)
 
     def _replan(self, now: Instant, start: Instant, seconds: float, may_revoke: bool) -> BatchRecord | None:
@@ -174,7 +171,7 @@ class Engine:
         replanning = Replanning(self.ledger, self.planner, start, last.period_end, seconds)
         if not may_revoke:
             revision = replanning.mended()
-        elif self.store.setting("replan_may_wait") and self.store.setting("mend_at") is None:
+        elif self.store.settings.replan_may_wait and self.store.settings.mend_at is None:
             revision = replanning.improved_unless_it_can_wait()
         else:
             revision = replanning.improved()
@@ -183,8 +180,8 @@ class Engine:
         with self.store.database.transaction():
             quality = revision.plan.quality
             batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None
-            self.store.save_draft(ledger.draft)
-            self.store.set("last_replan", {"at": now, "start": start})
+            self.store.settings.draft = ledger.draft
+            self.store.settings.last_replan = LastReplan(now, start)
             self._forget_requests(may_revoke)
         self.ledger = ledger
         if batch:
@@ -193,18 +190,18 @@ class Engine:
 
     def _replan_soon(self, now: Instant, *, may_wait: bool) -> None:
         """`may_wait`: nothing is spoilt and nobody asked, so the news may be left to the next step."""
-        is_first = self.store.setting("replan_at") is None
+        is_first = self.store.settings.replan_at is None
         if is_first:
-            self.store.set("replan_at", now + BURST_SECONDS)
+            self.store.settings.replan_at = now + BURST_SECONDS
         if is_first or not may_wait:
-            self.store.set("replan_may_wait", may_wait)
+            self.store.settings.replan_may_wait = may_wait
 
     def _forget_requests(self, replan_too: bool) -> None:
         """A request that came during the search may be about rows that it never saw."""
         with self.store.database.transaction():
-            self.store.set("mend_at", None)
+            self.store.settings.mend_at = None
             if replan_too and not self._asked_while_planning:
-                self.store.set("replan_at", None)
+                self.store.settings.replan_at = None
 
     def _log_commit(self, event: str, batch: BatchRecord, moves: Sequence[Move], plan: Plan) -> None:
         quality, state = plan.quality, self.ledger.state

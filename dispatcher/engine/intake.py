@@ -14,11 +14,6 @@ from models.history.reports import overtaken_reports
 from models.port.site import Site
 from models.times import Instant
 
-# The state has not seen the repeats, so only the store knows how lately a task or event was confirmed.
-_ANNOUNCED_LATER = (
-    "SELECT 1 FROM facts INDEXED BY facts_by_name"
-    " WHERE kind = ? AND name = ? AND announced > ? AND known IS NOT NULL LIMIT 1"
-)
 _IF_NOT = "if it has not, report its departure as move_failed in the same file"
 
 
@@ -44,7 +39,7 @@ def drop_repeats(rows: Sequence[Waiting], store: Store, ledger: Ledger, now: Ins
 
 def _news_among(rows: Sequence[Waiting], store: Store, ledger: Ledger) -> list[Waiting]:
     """Less each row that says what is known, or that another overrides."""
-    state = ledger.waking(store.dormant(row.news.id for row in rows if isinstance(row.news, Task))).state
+    state = ledger.waking(store.archive.named(row.news.id for row in rows if isinstance(row.news, Task))).state
     changed: set[tuple[str, str]] = set()
     found = []
     for row, is_overridden in zip(rows, overridden([row.news for row in rows]), strict=True):
@@ -52,7 +47,8 @@ def _news_among(rows: Sequence[Waiting], store: Store, ledger: Ledger) -> list[W
         key = kind_of(row.news), row.news.id
         if is_overridden or (key not in changed and is_repeat(state, row.news)):
             continue
-        if not store.database.value(_ANNOUNCED_LATER, *key, row.news.announced):
+        # The state has not seen the repeats, so only the store knows how lately a task or event was confirmed.
+        if not store.feeds.has_later_row(row.news):
             changed.add(key)
             found.append(row)
     return found

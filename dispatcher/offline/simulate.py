@@ -11,9 +11,10 @@ from adapters.problems import InputRefused, Problem, has_error, refusal
 from adapters.publishers.outbox import Outbox
 from adapters.reading import Entry, Reading
 from adapters.revisions import box_id_clashes, standing_tasks
-from dispatcher.engine.engine import Engine, Period
+from dispatcher.engine.engine import Engine
 from dispatcher.engine.planner import Planner
 from dispatcher.engine.publishing import batch_of
+from dispatcher.engine.virtual_host import VirtualHost
 from dispatcher.store import Store
 from dispatcher.views.summary import summary_of
 from models.demand import Task
@@ -38,30 +39,25 @@ def simulate(
     """Write `state.db`, `moves/` and `summary.json` into `out`, and return the summary."""
     require_sound(readings)
     _clear(out)
-    length, seconds = site.planning.commit_seconds, site.planning.time_limit_seconds
-    periods = [Period(at, at + length) for at in range(start, end, length)]
+    steps = range(start, end, site.planning.commit_seconds)
     with Store(out, write=True, durable=False) as store:
-        store.set("mode", "simulation")
+        store.settings.mode = "simulation"
         engine = Engine(store, site, planner or Planner(strict=True))
         reports = _Reports(engine)
         # A hold needs its task, so files of demand go first.
         for reading in sorted(readings, key=lambda r: any(isinstance(news, Event) for _, news in r.entries)):
             engine.receive(reports.set_aside(reading), "file", start)
-        if not periods:
+        if not steps:
             engine.apply_new_rows(start)
-        for done, period in enumerate(periods):
+        host = VirtualHost(engine, start, lambda batch: reports.hand_over(batch.committed))
+        for done, step in enumerate(steps):
             if progress:
-                progress(done, len(periods))
-            engine.apply_new_rows(period.start)
-            engine.take_step(period, period.start, seconds)
-            now = period.start
-            while (at := reports.hand_over(now)) is not None and at < period.end:
-                now = max(now, at)
-                engine.react(now, now, seconds)
-            store.set("clock", min(period.end, end))
+                progress(done, len(steps))
+            host.run_until(step + steps.step)
+            store.settings.clock = min(step + steps.step, end)
         batches, outbox = store.batches.after(0), Outbox.at(out / "moves")
         # News is followed to the end of the last period, so that no committed move is left that it has spoilt.
-        store.set("clock", max(end, store.feeds.last_known()))
+        store.settings.clock = max(end, store.feeds.last_known())
         for batch in batches:
             outbox.publish(batch_of(store, batch, site.zone))
     summary = summary_of(engine.ledger.state, batches, end)
@@ -101,7 +97,7 @@ def _clear(out: Path) -> None:
         earlier = list(out.glob("moves/*.jsonl"))
         if (out / "state.db").exists():
             with Store(out) as store:
-                if store.setting("mode") != "simulation":
+                if store.settings.mode != "simulation":
                     raise refusal(out, "it holds the state of a service: choose another folder for --out")
             earlier.append(out / "state.db")
         elif earlier:
@@ -129,13 +125,12 @@ class _Reports:
                 others.append(Entry(row, news))
         return replace(reading, entries=others)
 
-    def hand_over(self, now: Instant) -> Instant | None:
-        """Pass on the events whose move now exists, and return when the engine next has something to do."""
+    def hand_over(self, now: Instant) -> None:
+        """Pass on the events whose move now exists."""
         for report in [report for report in self._waiting if self._engine.store.batches.move(report[2].target)]:
             self._waiting.remove(report)
             file, row, event = report
             self._problems += self._engine.receive(Reading(file, [Entry(row, event)]), "file", now).problems
-        return self._engine.next_attention()
 
     def require_all_met(self) -> None:
         problems = self._problems + [

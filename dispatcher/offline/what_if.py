@@ -59,7 +59,7 @@ class WhatIf:
 
     def _knowing(self, ledger: Ledger, news: Sequence[News]) -> tuple[Ledger, list[str]]:
         facts = [Fact(self.now, row) for row, is_void in zip(news, overridden(news), strict=True) if not is_void]
-        ledger = ledger.waking(self._store.dormant(row.id for row in news if isinstance(row, Task)))
+        ledger = ledger.waking(self._store.archive.named(row.id for row in news if isinstance(row, Task)))
         result = repair(ledger, facts, self.now)
         return result.ledger, [f"{row.id}: {note}" for (_, row), note in result.notes if not isinstance(row, Site)]
 

@@ -8,8 +8,8 @@ from adapters.plugins.registry import open_publishers, open_sources
 from dispatcher.engine.engine import Engine
 from dispatcher.service.attempts import Attempts
 from dispatcher.service.clock import Clock
+from dispatcher.service.counters import Counters
 from dispatcher.service.intake import Intake
-from dispatcher.service.metrics.counters import Counters
 from dispatcher.service.publisher_worker import PublisherWorker
 from dispatcher.service.pulse import Pulse
 from dispatcher.service.source_worker import SourceWorker

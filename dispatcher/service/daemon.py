@@ -13,12 +13,13 @@ from dispatcher.engine.engine import Engine
 from dispatcher.engine.planner import Planner
 from dispatcher.service.clock import Clock, RehearsalClock, WallClock
 from dispatcher.service.folder import locked, require_own_history
+from dispatcher.service.host import ServiceHost
 from dispatcher.service.loop import Loop
+from dispatcher.service.metrics.collector import registry_of
 from dispatcher.service.search_monitor import SearchMonitor
 from dispatcher.service.signals import Signals
 from dispatcher.service.site_source import SiteSource
 from dispatcher.service.state import ServiceState
-from dispatcher.service.steps import Steps
 from dispatcher.service.trigger import Trigger
 from dispatcher.store import Store
 from dispatcher.web.access import Access
@@ -54,12 +55,12 @@ def serve(settings: Settings, signals: Signals) -> None:
         running, until = _resume(store, settings, signals)
         stack.callback(running.connections.close)
         settings.site.load(running)
-        solving = SearchMonitor(running, signals, settings.save_models_in)
-        running.engine.planner = solving.planner
+        monitor = SearchMonitor(running, signals, settings.save_models_in)
+        running.engine.planner = monitor.planner
         trigger = stack.enter_context(Trigger(running.clock, signals.wake))
-        url = stack.enter_context(serving(web_app(running, access), listener))
-        log.info("service started", version=version("itt-dispatcher"), url=url, mode=store.setting("mode"))
-        Loop(running, Steps(running, solving, trigger), signals, settings.site, settings.keep_days).run(until)
+        url = stack.enter_context(serving(web_app(running, registry_of(running), access), listener))
+        log.info("service started", version=version("itt-dispatcher"), url=url, mode=store.settings.mode)
+        Loop(running, ServiceHost(running, monitor, trigger), signals, settings.site, settings.keep_days).run(until)
     log.info("service stopped")
 
 
@@ -75,10 +76,10 @@ def _resume(store: Store, settings: Settings, signals: Signals) -> tuple[Service
     clock: Clock = WallClock()
     last = store.batches.last()
     with store.database.transaction():
-        store.set("mode", "service" if start is None else "rehearsal")
+        store.settings.mode = "service" if start is None else "rehearsal"
         if start is not None:
             clock = RehearsalClock(max(start, last.committed if last else start), settings.speed)
-            store.set("clock", clock.now())
+            store.settings.clock = clock.now()
             if last is None:
-                store.set("anchor", start)
+                store.settings.anchor = start
     return ServiceState(engine, clock, signals.wake), NEVER if until is None else until

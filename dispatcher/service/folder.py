@@ -31,7 +31,7 @@ def locked(folder: Path) -> Iterator[None]:
 
 def require_own_history(store: Store, *, is_rehearsal: bool) -> None:
     """Refuse a folder in which this run could contradict moves that are already published."""
-    mode, last = store.setting("mode"), store.batches.last("step")
+    mode, last = store.settings.mode, store.batches.last("step")
     if mode == "simulation":
         raise refusal(store.folder, "it holds a simulation: choose another folder for --dir")
     if last and mode == "service" and is_rehearsal:

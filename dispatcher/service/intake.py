@@ -12,7 +12,7 @@ from adapters.reading import Reading
 from adapters.rows.columns import Subject
 from dispatcher.engine.engine import Engine
 from dispatcher.service.clock import Clock
-from dispatcher.service.metrics.counters import Counters
+from dispatcher.service.counters import Counters
 from models.demand import Task
 from models.events import Event
 from models.times import Instant

@@ -5,11 +5,11 @@ import time
 import structlog
 
 from dispatcher.service import systemd
+from dispatcher.service.host import ServiceHost
 from dispatcher.service.housekeeping import forget_the_old
 from dispatcher.service.signals import Signals
 from dispatcher.service.site_source import SiteSource
 from dispatcher.service.state import ServiceState
-from dispatcher.service.steps import Steps
 from models.times import Instant
 
 _TURN_SECONDS = 0.5
@@ -19,8 +19,10 @@ log = structlog.get_logger()
 
 
 class Loop:
-    def __init__(self, running: ServiceState, steps: Steps, signals: Signals, site: SiteSource, keep_days: int) -> None:
-        self._running, self._steps, self._signals = running, steps, signals
+    def __init__(
+        self, running: ServiceState, host: ServiceHost, signals: Signals, site: SiteSource, keep_days: int
+    ) -> None:
+        self._running, self._host, self._signals = running, host, signals
         self._site, self._keep_days = site, keep_days
         self._is_ready = self._must_reload_again = False
         self._tidied_after = running.last_step
@@ -32,11 +34,11 @@ class Loop:
             running.pulse.beat()
             pause = _TURN_SECONDS
             with running.stepping.guarded():
-                if self._steps.next_step().period.start >= until:
+                if self._host.cycle.next_step().period.start >= until:
                     break
                 if (signals.reload or self._must_reload_again) and not running.tidying.seconds_to_wait:
                     self._reload()
-                pause = min(pause, self._steps.take_turn())
+                pause = min(pause, self._host.take_turn())
             self._tell_systemd()
             if not running.tidying.seconds_to_wait:
                 with running.tidying.guarded():
@@ -67,7 +69,7 @@ class Loop:
         if running.is_rehearsal and (
             time.monotonic() >= self._next_clock_note or running.last_step != self._tidied_after
         ):
-            running.store.set("clock", running.now())
+            running.store.settings.clock = running.now()
             self._next_clock_note = time.monotonic() + 1
         if running.last_step != self._tidied_after and not self._signals.stop:
             forget_the_old(running, self._keep_days)
@@ -81,7 +83,7 @@ class Loop:
         if running.is_rehearsal:
             end = min(until, running.engine.covered_until or 0)
             with running.tidying.guarded():
-                running.store.set("clock", running.now() if was_stopped else max(end, running.now()))
+                running.store.settings.clock = running.now() if was_stopped else max(end, running.now())
         last = running.store.batches.last_sequence()
         behind = [name for name, worker in running.connections.publishers.items() if worker.cursor < last]
         if behind:

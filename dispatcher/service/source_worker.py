@@ -11,14 +11,13 @@ from dispatcher.service.attempts import Attempts
 from dispatcher.service.intake import Intake
 from dispatcher.service.worker import Worker
 from dispatcher.store import Store
-from dispatcher.store.feeds import FileRecord
+from dispatcher.store.settings import Unsettled
 
 
 class SourceWorker(Worker):
     def __init__(self, name: str, source: Source, attempts: Attempts, store: Store, reception: Intake) -> None:
         super().__init__(source, attempts)
         self._name, self._source, self._store, self._reception = name, source, store, reception
-        self._unsettled = f"unsettled {name}"
 
     @property
     def has_files_waiting(self) -> bool:
@@ -33,7 +32,7 @@ class SourceWorker(Worker):
             return
         for delivery in self._source.poll():
             self._source.settle(delivery, self._stored_once(delivery))
-            self._store.set(self._unsettled, None)
+            self._store.settings.set_unsettled(self._name, None)
             if self._stopping.is_set():
                 break
         self.attempts.succeeded()
@@ -42,10 +41,10 @@ class SourceWorker(Worker):
         """A file that was stored but not settled comes again. Stored again, it could undo a later revision."""
         store = self._store
         digest = sha256(f"{delivery.name!a} {delivery.refusal!a}\n".encode() + delivery.data).hexdigest()
-        if (unsettled := store.setting(self._unsettled)) and unsettled[0] == digest:
-            return store.feeds.problems(FileRecord(*unsettled[1]), -1)
+        if (unsettled := store.settings.unsettled(self._name)) and unsettled.digest == digest:
+            return store.feeds.problems(unsettled.file, -1)
 
         def remember() -> None:
-            store.set(self._unsettled, [digest, store.feeds.files(1)[0]])
+            store.settings.set_unsettled(self._name, Unsettled(digest, store.feeds.files(1)[0]))
 
         return self._reception.take(delivery, self._name, also=remember).problems

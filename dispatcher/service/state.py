@@ -6,8 +6,8 @@ from dispatcher.engine.engine import Engine
 from dispatcher.service.attempts import Attempts
 from dispatcher.service.clock import Clock, RehearsalClock
 from dispatcher.service.connections import Connections
+from dispatcher.service.counters import Counters
 from dispatcher.service.intake import Intake
-from dispatcher.service.metrics.counters import Counters
 from dispatcher.service.pulse import Pulse
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
@@ -42,6 +42,10 @@ class ServiceState:
     def is_rehearsal(self) -> bool:
         return isinstance(self.clock, RehearsalClock)
 
+    @property
+    def is_alive(self) -> bool:
+        return self.pulse.is_alive
+
     def now(self) -> Instant:
         return self.clock.now()
 
@@ -55,6 +59,9 @@ class ServiceState:
         self.counters.count_batch(batch)
         if batch.kind == "step":
             self.last_step = batch
+
+    def note_failed_request(self) -> None:
+        self.counters.failures.labels("api").inc()
 
     def concerns(self) -> list[str]:
         step, found = self.last_step, []

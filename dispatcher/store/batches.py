@@ -1,5 +1,6 @@
 """What was committed: batches of moves, in the order in which publishers send them."""
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from datetime import UTC
@@ -78,6 +79,11 @@ class Batches:
         query = "SELECT * FROM batches WHERE sequence > ? ORDER BY sequence LIMIT ?"
         return [_record(row) for row in self._database.rows(query, sequence, limit)]
 
+    def first_plan_since(self, committed: Instant) -> BatchRecord | None:
+        """The first step or replan that was committed then or later."""
+        query = "SELECT * FROM batches WHERE quality IS NOT NULL AND committed >= ? ORDER BY sequence LIMIT 1"
+        return next(map(_record, self._database.rows(query, committed)), None)
+
     def last_sequence(self) -> int:
         return self._database.value("SELECT max(sequence) FROM batches") or 0
 
@@ -89,15 +95,24 @@ class Batches:
         self._database.run("INSERT OR REPLACE INTO cursors VALUES (?, ?)", publisher, sequence)
 
     def moves_of(self, batch: BatchRecord) -> list[Move]:
-        return self.moves_where("batch = ? ORDER BY number", batch.sequence)
+        return self._moves_where("batch = ? ORDER BY number", batch.sequence)
 
     def standing(self, since: Instant = EPOCH, before: Instant = NEVER) -> list[Move]:
         clause = "is_standing AND starts >= ? AND starts < ? ORDER BY starts, ends, number"
-        return self.moves_where(clause, since, before)
+        return self._moves_where(clause, since, before)
+
+    def standing_of_task(self, task: str, since: Instant, before: Instant) -> list[Move]:
+        """Those with a box whose id begins with the task's."""
+        clause = "is_standing AND starts >= ? AND starts < ? AND instr(boxes, ?) ORDER BY starts, ends, number"
+        return self._moves_where(clause, since, before, json.dumps(task)[:-1])
+
+    def standing_lifts_and_departures(self, since: Instant, before: Instant) -> list[Move]:
+        clause = "is_standing AND starts >= ? AND starts < ? AND (action = 'depart' OR resource GLOB '*/crane-*')"
+        return self._moves_where(clause, since, before)
 
     def published(self, since: Instant = EPOCH) -> list[Move]:
         """Revoked moves and their revocations too."""
-        return self.moves_where("starts >= ? ORDER BY number", since)
+        return self._moves_where("starts >= ? ORDER BY number", since)
 
     def page(
         self, after: int, limit: int, resource: str | None, start: Instant, end: Instant, only_standing: bool
@@ -112,10 +127,9 @@ class Batches:
         return [(row[0], move_from_row(row[1:])) for row in rows]
 
     def move(self, name: str) -> Move | None:
-        return next(iter(self.moves_where("id = ?", name)), None)
+        return next(iter(self._moves_where("id = ?", name)), None)
 
-    def moves_where(self, clause: str, *values: object) -> list[Move]:
-        """`clause` is SQL of our own: users' text goes in `values`."""
+    def _moves_where(self, clause: str, *values: object) -> list[Move]:
         return [
             move_from_row(row)
             for row in self._database.rows(f"SELECT {MOVE_COLUMNS} FROM moves WHERE {clause}", *values)

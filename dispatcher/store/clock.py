@@ -8,5 +8,5 @@ from models.times import Instant
 
 def present_of(store: Store) -> Instant:
     """The wall clock for a service. A simulation or a rehearsal stores how far its own clock got."""
-    clock: Instant | None = None if store.setting("mode") == "service" else store.setting("clock")
+    clock = None if store.settings.mode == "service" else store.settings.clock
     return int(time.time()) if clock is None else clock

@@ -6,7 +6,9 @@ from typing import NamedTuple
 from adapters.problems import Problem
 from adapters.reading import Reading
 from dispatcher.store.database import Database
-from dispatcher.store.encoding import decode_news, encode, kind_of
+from dispatcher.store.encoding import decode, decode_news, encode, kind_of
+from models.demand import Task
+from models.events import Event
 from models.history.facts import Fact, News
 from models.port.site import Site
 from models.times import NEVER, Instant
@@ -90,6 +92,21 @@ class Feeds:
             " AND turn IS NOT NULL ORDER BY turn"
         )
         return [Fact(known, decode_news(*news)) for known, *news in self._database.rows(query, since, before, kind)]
+
+    def events_before(self, known: Instant) -> list[Event]:
+        """In the order in which they override each other."""
+        query = (
+            "SELECT body FROM facts WHERE kind = 'event' AND turn IS NOT NULL AND known < ? ORDER BY announced, turn"
+        )
+        return [decode(Event, body) for (body,) in self._database.rows(query, known)]
+
+    def has_later_row(self, row: Task | Event) -> bool:
+        """Whether a row with its id that was announced later is known, if only as a repeat."""
+        query = (
+            "SELECT 1 FROM facts INDEXED BY facts_by_name"
+            " WHERE kind = ? AND name = ? AND announced > ? AND known IS NOT NULL LIMIT 1"
+        )
+        return bool(self._database.value(query, kind_of(row), row.id, row.announced))
 
     def last_known(self) -> Instant:
         at: Instant = self._database.value("SELECT coalesce(max(known), 0) FROM facts")

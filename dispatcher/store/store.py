@@ -1,18 +1,18 @@
 """A folder's stored history, and the ledger that it gives."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from adapters.problems import refusal
+from dispatcher.store.archive import Archive
 from dispatcher.store.batches import Batches
 from dispatcher.store.database import Database
-from dispatcher.store.encoding import decode, decode_state, encode, encode_state
+from dispatcher.store.encoding import decode_state, encode_state
 from dispatcher.store.feeds import Feeds
+from dispatcher.store.settings import Settings
 from models.demand import Task
 from models.history.ledger import ArchivedTask, Ledger, woken
-from models.moves import Move
 from models.port.site import Site
 from models.state.state import State
 from models.times import EPOCH, Instant
@@ -27,18 +27,14 @@ class Store:
         self.database = Database(folder / "state.db", write=write, durable=durable)
         self.feeds = Feeds(self.database)
         self.batches = Batches(self.database)
+        self.archive = Archive(self.database)
+        self.settings = Settings(self.database)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.database.close()
-
-    def setting(self, name: str) -> Any:
-        return json.loads(self.database.value("SELECT value FROM settings WHERE name = ?", name) or "null")
-
-    def set(self, name: str, value: object) -> None:
-        self.database.run("INSERT OR REPLACE INTO settings VALUES (?, ?)", name, json.dumps(value))
 
     @property
     def is_new(self) -> bool:
@@ -62,19 +58,11 @@ class Store:
         with self.database.transaction(write=False):
             since, base = self.snapshot("base")
             facts, moves = self.feeds.facts(since), self.batches.standing(since)
-            dormant = self.dormant(fact.news.id for fact in facts if isinstance(fact.news, Task))
-            draft = decode(list[Move], self.database.value("SELECT value FROM settings WHERE name = 'draft'") or "[]")
-        return Ledger.replaying(since, woken(base, dormant), facts, moves, draft)
+            archived = self.archive.named(fact.news.id for fact in facts if isinstance(fact.news, Task))
+            draft = self.settings.draft
+        return Ledger.replaying(since, woken(base, archived), facts, moves, draft)
 
-    def save_draft(self, draft: Sequence[Move]) -> None:
-        self.database.run("INSERT OR REPLACE INTO settings VALUES ('draft', ?)", encode(list(draft)))
-
-    def save_compacted(self, ledger: Ledger, dormant: Sequence[ArchivedTask]) -> None:
-        rows = [(task.visit.task.id, ledger.since, encode(task)) for task in dormant]
+    def save_compacted(self, ledger: Ledger, finished: Sequence[ArchivedTask]) -> None:
         with self.database.transaction():
             self.save_snapshot("base", ledger.since, ledger.base)
-            self.database.run_many("INSERT OR REPLACE INTO dormant VALUES (?, ?, ?)", rows)
-
-    def dormant(self, tasks: Iterable[str]) -> list[ArchivedTask]:
-        query = "SELECT body FROM dormant WHERE task IN (SELECT value FROM json_each(?))"
-        return [decode(ArchivedTask, body) for (body,) in self.database.rows(query, json.dumps(list(tasks)))]
+            self.archive.add(finished, ledger.since)

@@ -7,10 +7,11 @@ from importlib.metadata import version
 import structlog
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
+from prometheus_client import CollectorRegistry
 
 from dispatcher.board.routes import board_routes
-from dispatcher.service.state import ServiceState
 from dispatcher.web.access import Access
+from dispatcher.web.backend import Backend
 from dispatcher.web.login import login_page, login_routes
 from dispatcher.web.probes import probe_routes
 from dispatcher.web.queries import query_routes
@@ -21,10 +22,11 @@ _HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "SAMEORIGIN"
 log = structlog.get_logger()
 
 
-def web_app(running: ServiceState, access: Access) -> FastAPI:
+def web_app(running: Backend, registry: CollectorRegistry, access: Access) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="itt-dispatcher", version=version("itt-dispatcher"), docs_url=None, redoc_url=None)
-    for router in (probe_routes, query_routes, submission_routes, board_routes):
+    app.include_router(probe_routes(running, registry))
+    for router in (query_routes, submission_routes, board_routes):
         app.include_router(router(running))
     app.include_router(login_routes(access))
 
@@ -37,7 +39,7 @@ def web_app(running: ServiceState, access: Access) -> FastAPI:
 
     @app.exception_handler(sqlite3.OperationalError)
     def store_failed(request: Request, error: Exception) -> Response:
-        running.counters.failures.labels("api").inc()
+        running.note_failed_request()
         log.error("request failed", path=request.scope["path"], cause=str(error))
         return JSONResponse({"detail": f"state.db cannot be used now ({error}): send this again later"}, 503)
 

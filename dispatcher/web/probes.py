@@ -2,16 +2,14 @@
 
 from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
 
-from dispatcher.service.metrics.collector import registry_of
-from dispatcher.service.state import ServiceState
+from dispatcher.web.backend import Backend
 
 
-def probe_routes(running: ServiceState) -> APIRouter:
+def probe_routes(running: Backend, registry: CollectorRegistry) -> APIRouter:
     """The two probes read memory alone, and so need none of the threads that slow requests may fill."""
     router = APIRouter(tags=["monitoring"], default_response_class=PlainTextResponse)
-    registry = registry_of(running)
 
     @router.get("/metrics")
     def metrics() -> Response:
@@ -21,7 +19,7 @@ def probe_routes(running: ServiceState) -> APIRouter:
     @router.get("/healthz", responses={503: {"description": "The loop is stuck."}})
     async def health() -> Response:
         """Whether the planning loop is alive."""
-        return _verdict(running.pulse.is_alive, "the planning loop is stuck")
+        return _verdict(running.is_alive, "the planning loop is stuck")
 
     @router.get("/readyz", responses={503: {"description": "No committed plan covers the present."}})
     async def readiness() -> Response:

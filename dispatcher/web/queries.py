@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field
 from adapters.io.instants import instant_from
 from adapters.move_files import MoveRecord, move_record
 from adapters.problems import InputRefused
-from dispatcher.service.state import ServiceState
 from dispatcher.views.status import Status, status_of
+from dispatcher.web.backend import Backend
 from models.times import EPOCH, NEVER
 
 
@@ -24,7 +24,7 @@ class MovePage(BaseModel):
     next: int | None = Field(description="The `after` of the next page; null on the last.")
 
 
-def query_routes(running: ServiceState) -> APIRouter:
+def query_routes(running: Backend) -> APIRouter:
     router = APIRouter(prefix="/api", tags=["reading"])
 
     @router.get("/status")

@@ -13,7 +13,7 @@ from adapters.problems import Problem, has_error
 from adapters.protocols import Delivery
 from adapters.rows.columns import Subject
 from adapters.sources.filing import file_away
-from dispatcher.service.state import ServiceState
+from dispatcher.web.backend import Backend
 
 log = structlog.get_logger()
 
@@ -59,7 +59,7 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def submission_routes(running: ServiceState) -> APIRouter:
+def submission_routes(running: Backend) -> APIRouter:
     # The gate has checked the token. This only tells OpenAPI of it.
     bearer = Depends(HTTPBearer(auto_error=False))
     router = APIRouter(prefix="/api", tags=["sending"], dependencies=[bearer], responses=_REFUSALS)

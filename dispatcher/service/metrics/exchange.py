@@ -12,7 +12,7 @@ def exchange(running: ServiceState) -> Iterator[Metric]:
     store, now, step = running.store, running.now(), running.last_step
     committed = step.committed if step else 0
     if running.is_rehearsal:
-        committed = store.setting("committed_in_real_time") or 0
+        committed = store.settings.committed_in_real_time
     yield gauge("last_commit_timestamp_seconds", "The host's time at the last step's commit; 0 before one.", committed)
 
     arrivals = store.feeds.last_arrivals()

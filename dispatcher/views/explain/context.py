@@ -5,12 +5,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dispatcher.store import Store
-from dispatcher.store.encoding import decode
 from dispatcher.views.explain.reach import Network
 from models.calendar import Span
 from models.demand import Task
 from models.events import Event
-from models.history.ledger import ArchivedTask, Ledger, woken
+from models.history.ledger import Ledger, woken
 from models.history.replay import reports_by_move
 from models.moves import Move
 from models.state.disruptions import Disruptions
@@ -81,11 +80,10 @@ class PlanContext:
     def first_plan_after(self, known: Instant) -> Instant | None:
         """When the moves could begin of the first plan that knew of a fact. None if there has been no such plan."""
         if known not in self._first_plans:
-            query = "SELECT step FROM batches WHERE quality IS NOT NULL AND committed >= ? ORDER BY sequence LIMIT 1"
+            batch, replan = self.store.batches.first_plan_since(known), self.store.settings.last_replan
             # A replan that changed only the draft leaves no batch.
-            replan = self.store.setting("last_replan")
-            unpublished = replan["start"] if replan and replan["at"] >= known else None
-            self._first_plans[known] = self.store.database.value(query, known) or unpublished
+            unpublished = replan.start if replan and replan.at >= known else None
+            self._first_plans[known] = batch.step if batch else unpublished
         return self._first_plans[known]
 
     @cached_property
@@ -98,13 +96,8 @@ class PlanContext:
         """The planned state, with the finished tasks and spent events of the span put back."""
         if self._span[0] >= self.ledger.since:
             return self.state
-        rows = self.store.database.rows
-        query = "SELECT body FROM dormant WHERE since > ? AND json_extract(body, '$.visit.task.release') <= ?"
-        state = woken(self.state, [decode(ArchivedTask, body) for (body,) in rows(query, *self._span)])
-        query = (
-            "SELECT body FROM facts WHERE kind = 'event' AND turn IS NOT NULL AND known < ? ORDER BY announced, turn"
-        )
-        events = (decode(Event, body) for (body,) in rows(query, self.ledger.since))
+        state = woken(self.state, self.store.archive.in_port_during(*self._span))
+        events = self.store.feeds.events_before(self.ledger.since)
         state.events = {event.id: event for event in events} | state.events
         state.disruptions = Disruptions(state.events.values())
         return state
@@ -151,5 +144,4 @@ class PlanContext:
     def _moves(self) -> list[Move]:
         # A day more on each side holds the trains that share a track or a day's quota.
         span = self._span[0] - DAY, min(self._span[1] + DAY, self.ledger.since)
-        clause = "is_standing AND starts >= ? AND starts < ? AND (action = 'depart' OR resource GLOB '*/crane-*')"
-        return [*self.store.batches.moves_where(clause, *span), *self.ledger.moves, *self.draft]
+        return [*self.store.batches.standing_lifts_and_departures(*span), *self.ledger.moves, *self.draft]

@@ -1,6 +1,5 @@
 """One task, box by box."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -30,14 +29,13 @@ def explain(store: Store, ledger: Ledger, task_id: str, now: Instant) -> Explana
     """None if no row that was announced by now has named the task. A returning container shows its last visit."""
     if visit := ledger.state.visits.get(task_id):
         boxes = tuple(ledger.state.boxes[name] for name in visit.boxes)
-    elif dormant := store.dormant([task_id]):
+    elif dormant := store.archive.named([task_id]):
         visit, boxes = dormant[0]
     else:
         return None
     moved = [box for box in boxes if box.stage is not Stage.QUAY]
-    span = min((box.known for box in moved), default=0), max((box.ready for box in moved), default=0)
-    clause = "is_standing AND starts BETWEEN ? AND ? AND starts < ? AND instr(boxes, ?) ORDER BY starts, ends, number"
-    older = store.batches.moves_where(clause, *span, ledger.since, json.dumps(task_id)[:-1])
+    first, last = min((box.known for box in moved), default=0), max((box.ready for box in moved), default=0)
+    older = store.batches.standing_of_task(task_id, first, min(last + 1, ledger.since))
     return _Explainer(PlanContext(store, ledger, now, span_weighed(visit.task, now)), older).task(visit, boxes)
 
 

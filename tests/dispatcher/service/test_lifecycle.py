@@ -63,8 +63,8 @@ def test_in_a_solve_it_answers_pings_the_watchdog_and_on_sigterm_leaves_nothing_
 def test_an_event_does_not_wait_for_a_long_solve(tmp_path):
     clock = HostClock(tmp_path, "2027-03-01T01:10")
     clock.options["prelude"] += """
-import dispatcher.engine.planner as planner, dispatcher.service.periods as periods
-periods._QUICK_SECONDS = 1
+import dispatcher.engine.planner as planner, dispatcher.engine.pace as pace
+pace._QUICK_SECONDS = 1
 usual = planner.plan
 def using_all_its_time(window, seconds, settings, watch):
     deadline = time.monotonic() + seconds

@@ -80,7 +80,7 @@ def test_a_database_that_is_older_than_the_outbox_is_refused(service):
 )
 def test_rehearsed_and_real_moves_are_never_mixed(service, mode, is_rehearsal, cause):
     with Store(service.folder, write=True) as store, pytest.raises(InputRefused, match=cause):
-        store.set("mode", mode)
+        store.settings.mode = mode
         require_own_history(store, is_rehearsal=is_rehearsal)
 
 

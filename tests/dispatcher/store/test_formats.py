@@ -32,7 +32,7 @@ def test_a_reader_opens_every_released_format_and_leaves_the_file_as_it_is(tmp_p
     unpack(version, tmp_path)
     before = (tmp_path / "state.db").read_bytes()
     with Store(tmp_path) as store:
-        ledger, (archived,) = store.ledger(), store.dormant(["K1"])
+        ledger, (archived,) = store.ledger(), store.archive.named(["K1"])
     assert [(box.id, box.stage, box.first_stage) for box in archived.boxes[:1]] == [("K1#1", "gone", "quay")]
     assert ledger.base.trains["V@2027-03-01"].departure.capacity == ledger.site.slot["V"].capacity_teu
     assert ledger.drafted[0] == ledger.draft != ()

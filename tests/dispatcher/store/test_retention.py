@@ -35,8 +35,9 @@ def work(engine, day):
     """A day with one task, which leaves on that day's train."""
     start = day * MINUTES_A_DAY
     tell(engine, at(start), task(f"K{day}", boxes=4, release=start, due=start + 700, announced=at(start)))
-    engine.take_step(Period(at(start), at(start) + DAY), at(start), 60)
-    engine.store.set("clock", at(start) + DAY)
+    period = Period(at(start), at(start) + DAY)
+    engine.commit_step(period, engine.plan_step(period, 60), at(start))
+    engine.store.settings.clock = at(start) + DAY
 
 
 def forget(engine, day, sent_up_to=EVERYTHING):

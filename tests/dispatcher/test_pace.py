@@ -1,8 +1,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from dispatcher.engine.pace import RealPace, VirtualPace
 from dispatcher.service.clock import RehearsalClock
-from dispatcher.service.periods import RealPace, RehearsalPace
 from models.port.settings import Planning
 from tests.adapters.servers import until
 
@@ -29,7 +29,7 @@ def test_each_plan_that_came_too_late_doubles_the_margin():
 
 
 def test_a_rehearsal_that_restarts_later_rejoins_its_first_grid():
-    step = RehearsalPace(Planning(), NOON + 60).next_step(NOON + 4 * HOUR + 60, NOON + 9 * HOUR)
+    step = VirtualPace(Planning(), NOON + 60).next_step(NOON + 4 * HOUR + 60, NOON + 9 * HOUR)
     assert step.period == (NOON + 9 * HOUR, NOON + 12 * HOUR + 60)
 
 

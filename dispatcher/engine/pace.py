@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from dispatcher.engine.engine import Period
 from models.port.settings import Planning
@@ -21,6 +21,22 @@ class Step(NamedTuple):
     seconds: float
 
 
+class Pace(Protocol):
+    @property
+    def seconds(self) -> float:
+        """For a regular step's search."""
+
+    @property
+    def quick_seconds(self) -> float:
+        """For a plan that the port is waiting for."""
+
+    def soonest_start(self, now: Instant) -> Instant:
+        """Of a quick plan's moves."""
+
+    def next_step(self, free_from: Instant | None, now: Instant) -> Step:
+        """`free_from` is the end of what is committed."""
+
+
 @dataclass(frozen=True)
 class RealPace:
     """Each solve starts early enough to publish before its moves begin."""
@@ -35,15 +51,12 @@ class RealPace:
 
     @property
     def quick_seconds(self) -> float:
-        """For a plan that the port is waiting for."""
         return min(self.seconds, _QUICK_SECONDS, self.planning.commit_seconds / 4)
 
     def soonest_start(self, now: Instant) -> Instant:
-        """Of a quick plan's moves."""
         return now + 1 + math.ceil(self.quick_seconds + min(self._margin, _QUICK_MARGIN_SECONDS) * (1 << self.overruns))
 
     def next_step(self, free_from: Instant | None, now: Instant) -> Step:
-        """`free_from` is the end of what is committed."""
         planning = self.planning
         if free_from is not None and (left := free_from - now - 1) > min(planning.commit_seconds / 60, _LEAST_SECONDS):
             seconds = min(self.seconds, max(left - self._margin, min(left / 2, self.quick_seconds)))
@@ -59,22 +72,26 @@ class RealPace:
 
 
 @dataclass(frozen=True)
-class RehearsalPace:
-    """A plan takes no time on a rehearsal's clock."""
+class VirtualPace:
+    """A plan takes no time on the clock of a rehearsal or a simulation."""
 
     planning: Planning
     anchor: Instant
 
     @property
-    def quick_seconds(self) -> float:
+    def seconds(self) -> float:
         return self.planning.time_limit_seconds
+
+    @property
+    def quick_seconds(self) -> float:
+        return self.seconds
 
     def soonest_start(self, now: Instant) -> Instant:
         return now
 
     def next_step(self, free_from: Instant | None, now: Instant) -> Step:
         start = max(now, free_from or now)
-        return Step(_period_from(start, self.anchor, self.planning), start, self.planning.time_limit_seconds)
+        return Step(_period_from(start, self.anchor, self.planning), start, self.seconds)
 
 
 def _period_from(start: Instant, anchor: Instant, planning: Planning) -> Period:
