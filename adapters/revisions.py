@@ -1,18 +1,39 @@
-"""The tasks that stand once every row of some files has been applied, for when there is no state to apply them to."""
+"""How a row changes what is known of its id, and what stands once every row of some files has been applied."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
+from adapters.feasibility.tasks import Fault, contradictions
 from adapters.problems import Problem, quoted
-from adapters.reading import Reading
+from adapters.reading import Reading, Revision
 from models.demand import Task
 from models.events import Event
+from models.port.site import Site
 
 
 class Standing(NamedTuple):
     file: str
     row: int | None
     task: Task
+
+
+def revised(revision: Revision, known: Task | Event | None, file: str, site: Site) -> Task | Event | Problem:
+    """The whole row that a revision amounts to, or why it is refused. `known` is the latest whole row of its id.
+
+    A task that results may still be one that no plan can serve: `Feasibility.obstacle` tells.
+    """
+    if known is None or known.cancelled:
+        if isinstance(revision.otherwise, str):
+            what = "is cancelled" if known else f"is not a known {'task' if revision.of is Task else 'event'}"
+            return Problem("error", file, revision.row, None, f"{quoted(revision.id)} {what}, and {revision.otherwise}")
+        return revision.otherwise
+    whole = replace(known, announced=revision.announced, **revision.changes)
+    if isinstance(whole, Event):
+        faults = [Fault("end", f"it is before the start, {site.iso(whole.start)}")] if whole.end < whole.start else []
+    else:
+        faults = contradictions(whole, site)
+    return Problem("error", file, revision.row, *faults[0]) if faults else whole
 
 
 def standing_tasks(readings: Iterable[Reading]) -> list[Standing]:
