@@ -17,8 +17,8 @@ class Names:
         terminals = [(code, t.id) for t in site.terminals for code in (t.id, *t.aliases)]
         places = [(code, place) for place in self._served for code in (place, *site.destinations.get(place, ()))]
         self._terminals = {_folded(code): name for code, name in terminals}
-        self._destinations = {_folded(code): name for code, name in places}
-        self.slots = site.slot.keys()
+        ends = [(code, name) for name in site.terminal for code in site.destinations.get(name, ())] + terminals
+        self._destinations = {_folded(code): name for code, name in ends + places}
         self.words = [code for code, _ in terminals + places]
 
     def terminal(self, text: str) -> str:
@@ -39,22 +39,19 @@ class Names:
 
     def destination(self, text: str) -> str:
         """If a name is both a slot's destination and a terminal's, it is the slot's."""
-        destination = self._destinations.get(_folded(text)) or self._terminals.get(_folded(text))
+        destination = self._destinations.get(_folded(text))
         if destination is None:
             known = nearest(text, [*self._served, *self.site.terminal])
-            cure = "if it is another name for one, list it under [destinations], or among the terminal's aliases"
+            cure = "if it is another name for one, list it under [destinations]"
             raise BadCell(f"{quoted(text)} is neither where a slot goes nor a terminal{known}; {cure}")
         return destination
 
-    def booking(self, text: str) -> tuple[str, str]:
-        """A slot's or a train's id, and where it goes."""
+    def booking(self, text: str) -> str:
+        """A slot's or a train's id."""
         slot = _one_of(text, self.site.slot)
-        if slot is None and "@" in text:
-            train = self.train(text)
-            return train.id, train.destination
-        if slot is None:
+        if slot is None and "@" not in text:
             raise BadCell(f"{quoted(text)} is not a slot or train of the timetable{nearest(text, self.site.slot)}")
-        return slot, self.site.slot[slot].destination
+        return slot or self.train(text).id
 
     def train(self, text: str) -> Departure:
         train = self.train_or_arrival(text)

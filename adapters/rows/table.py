@@ -12,6 +12,7 @@ from adapters.reading import Entry, Reading
 from adapters.rows.clock import NOT_BEFORE
 from adapters.rows.columns import COLUMNS, Subject, plain, unminded
 from adapters.rows.cursor import Cursor
+from adapters.rows.doubts import doubts_about
 from adapters.rows.events import event_of, withdrawal_of
 from adapters.rows.header import Header, find_header
 from adapters.rows.names import Names
@@ -58,7 +59,7 @@ def read_tables(
     if header.missing and (not entries or len(entries) < len(rows)) and (rows or "status" not in header.places):
         notes += _missing_columns(document.name, header)
     notes += _unread_columns(document.name, header)
-    notes += _missing_weights(document.name, header, entries, site)
+    notes += doubts_about(document.name, header, entries, site, arrival)
     problems = [*notes, *found.table.problems, *cursor.problems, *_repeats(document.name, header, entries)]
     return Reading(document.name, entries, sorted(problems, key=lambda problem: problem.row or 0))
 
@@ -151,15 +152,6 @@ def _unread_columns(file: str, header: Header) -> Iterator[Problem]:
         if column in _OPTIONAL and column not in header.missing and header.suspect(column):
             message = f"no column is read as {column}: {header.advice(column)}"
             yield Problem("warning", file, header.row or None, column, message)
-
-
-def _missing_weights(file: str, header: Header, entries: list[Entry], site: Site) -> Iterator[Problem]:
-    if header.subject != "demand" or not site.minds_weight:
-        return
-    if rows := [row for row, task in entries if isinstance(task, Task) and task.kg is None and not task.cancelled]:
-        which = f"this row and {len(rows) - 1:,} more give" if len(rows) > 1 else "this row gives"
-        message = f"{which} no weight, so each TEU counts as {site.default_tonnes_per_teu:g} tonnes"
-        yield Problem("warning", file, rows[0], header.heading("weight"), f"{message} (default_tonnes_per_teu)")
 
 
 def _repeats(file: str, header: Header, entries: list[Entry]) -> Iterator[Problem]:

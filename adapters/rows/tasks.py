@@ -1,7 +1,7 @@
 """A row of demand as a task."""
 
 from adapters import limits
-from adapters.problems import quoted
+from adapters.feasibility.tasks import contradictions
 from adapters.rows import cells
 from adapters.rows.clock import DEADLINE, NOT_BEFORE
 from adapters.rows.cursor import Cursor
@@ -30,18 +30,17 @@ def task_of(row: Cursor, names: Names, announced: Instant) -> Task | None:
     boxes, size = _boxes_and_size(row)
     release, due = _release_and_due(row, arrival)
     priority = row.read_repeating("priority", _read_priority) if row.has("priority") else 1
-    train = _booking(row, names, destination) if row.has("train") else None
+    train = row.read_repeating("train", names.booking) if row.has("train") else None
     kg = _weight(row) if names.site.minds_weight else None
     needs = (row.read_repeating("needs", cells.read_needs) if names.site.skills and row.has("needs") else None) or ()
-    if origin and origin == destination and destination not in names.site.hinterland:
-        row.error("destination", f"the boxes are at {origin} already: a task goes to another terminal, or by train")
     if not (task and origin and destination and boxes and size and release and due and priority):
         return None
     if warning := cells.wrong_check_digit(task):
         row.warn("task", warning)
-    if train and "@" in train and train not in names.slots and not release < names.train(train).departs <= due:
-        row.warn("train", f"{train} does not depart between the release and the due time, so the boxes may not go")
-    return Task(task, origin, destination, boxes, size, release, due, announced, priority, train, False, kg, needs)
+    whole = Task(task, origin, destination, boxes, size, release, due, announced, priority, train, False, kg, needs)
+    for column, cause in contradictions(whole, names.site):
+        row.error(column, cause)
+    return whole
 
 
 def _weight(row: Cursor) -> int | None:
@@ -75,18 +74,7 @@ def _release_and_due(row: Cursor, arrival: Arrival | None) -> tuple[Instant | No
     release = arrival.arrives if arrival and not row.has("release") else row.time("release", NOT_BEFORE)
     if (hours := row.header.feed.due_hours) and not row.has("due"):
         return release, release and release + int(hours * HOUR)
-    due = row.time("due", DEADLINE)
-    if release and due and due <= release:
-        start = f"the release, {quoted(row.text('release'))}" if row.has("release") else "the train arrives"
-        row.error("due", f"{quoted(row.text('due'))} is not after {start}")
-    return release, due
-
-
-def _booking(row: Cursor, names: Names, destination: str | None) -> str | None:
-    train, goes_to = row.read_repeating("train", names.booking) or (None, None)
-    if train and destination and goes_to != destination:
-        row.error("train", f"{train} goes to {goes_to}, not to {destination}")
-    return train
+    return release, row.time("due", DEADLINE)
 
 
 def _read_priority(text: str) -> float:

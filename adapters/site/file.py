@@ -3,19 +3,22 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from adapters.feasibility.port import flaws
 from adapters.io.files import read_within_limit
 from adapters.io.text import decode
 from adapters.io.toml_lines import KeyPath, TomlLines
 from adapters.io.validation import faults, key_name
 from adapters.problems import InputRefused, Problem, nearest, quoted, refusal
 from adapters.rows.columns import DEMAND, EVENTS, TRANSPORT_MODE
+from models.demand import Task
 from models.port.site import Site
+from models.times import Instant
 
 
 def read_site(path: Path) -> Site:
@@ -38,6 +41,13 @@ def parse_site(data: bytes, name: str) -> Site:
             Problem("error", name, _line_of(lines, path, cause), key_name(path), cause) for path, cause in found
         )
     return site
+
+
+def site_warnings(site: Site, path: Path, now: Instant, tasks: Iterable[Task] = ()) -> list[Problem]:
+    """The parts of the port that can never work, each with its line in the file that `site` was read from."""
+    found = list(flaws(site, now, tasks))
+    lines = TomlLines(decode(read_within_limit(path), str(path)).text if found else "")
+    return [Problem("warning", str(path), lines.of_key(key), key_name(key), cause) for key, cause in found]
 
 
 def _refuse_foreign_text(text: str, name: str) -> None:

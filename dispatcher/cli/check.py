@@ -40,7 +40,7 @@ def check(
     from adapters.intake import read_path
     from adapters.plugins.registry import adapter_problems
     from adapters.revisions import box_id_clashes, standing_events, standing_tasks
-    from adapters.site.file import read_site
+    from adapters.site.file import read_site, site_warnings
 
     try:
         site = read_site(site_file)
@@ -52,7 +52,7 @@ def check(
     readings = [read_path(file, site, now) for file in files or ()]
     standing = standing_tasks(readings)
     tasks = [entry.task for entry in standing]
-    problems = adapter_problems(site, str(site_file))
+    problems = adapter_problems(site, str(site_file)) + site_warnings(site, site_file, now, tasks)
     problems += [*(problem for reading in readings for problem in reading.problems), *box_id_clashes(standing)]
     print_problems(problems)
     if as_json:

@@ -13,9 +13,14 @@ from adapters.problems import InputRefused
 from adapters.schemas import MODELS, Demand
 from dispatcher.cli.check import check
 from dispatcher.cli.schema import schema
-from tests.adapters.samples import CLEAN, FEEDS, HEADER
+from tests.adapters.samples import ARRIVAL, CLEAN, FEEDS, HEADER
 
 SCHEMAS = Path(__file__).parents[2] / "docs" / "schemas"
+
+
+@pytest.fixture(autouse=True)
+def before_the_samples_are_due(monkeypatch):
+    monkeypatch.setattr("time.time", lambda: ARRIVAL)
 
 
 def call(command, *arguments):
