@@ -38,7 +38,7 @@ _ADVICE = {
     ),
 }
 _ADVICE_BY_WORDS = {  # Error 10009 has many causes, and only its text tells them apart.
-    "expired": "Gurobi's licence has expired. Renew it",
+    "expired": "Gurobi's licence has expired. Renew it, or point GRB_LICENSE_FILE at the new gurobi.lic",
     "token server": "Gurobi got no seat from its token server. Check that it runs, its address and port, and its seats",
     "another gurobi process": "Gurobi's one seat is taken. End the other program that uses it",
     "hostid": "Gurobi's licence is not for this host. In a container, use a token server or the Web License Service",
