@@ -32,7 +32,10 @@ def read_path(path: Path, site: Site, arrival: Instant, expect: Subject | None =
 def read_delivery(delivery: Delivery, site: Site, arrival: Instant) -> Reading:
     if delivery.refusal:
         return Reading(delivery.name, problems=refusal(delivery.name, delivery.refusal).problems)
-    return read_bytes(delivery.name, delivery.data, site, arrival, delivery.content_type)
+    reading = read_bytes(delivery.name, delivery.data, site, arrival, delivery.content_type)
+    if delivery.warning:
+        reading.problems.insert(0, Problem("warning", reading.file, None, None, delivery.warning))
+    return reading
 
 
 def read_bytes(

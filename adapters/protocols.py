@@ -31,6 +31,8 @@ class Delivery:
     data: bytes
     content_type: str | None = None
     refusal: str | None = None
+    warning: str | None = None
+    """Reported with the file's own problems."""
 
 
 class AdapterOptions(BaseModel):

@@ -12,12 +12,18 @@ from pydantic import Field
 
 from adapters import limits
 from adapters.io.files import cannot_read, storable
-from adapters.problems import Problem
+from adapters.problems import Problem, quoted
 from adapters.protocols import AdapterOptions, Delivery
+from adapters.sources import linux
+from adapters.sources.arrival_order import ArrivalOrder, Arriving
 from adapters.sources.filing import file_away
-from adapters.sources.stillness import Fingerprint, Stillness, open_plainly
+from adapters.sources.stillness import Fingerprint, Stillness
+from adapters.sources.taken import TakenFiles
 
 _ASIDE = ".settling-"
+_GROWN = f"{_ASIDE}grown-"
+_LOOK_BACK_FACTOR = 2
+"""Taken files may be many, so they are looked at only every so many `still_seconds`."""
 _UNFINISHED = (".tmp", ".part", ".filepart", ".partial", ".crdownload")
 
 
@@ -33,6 +39,7 @@ class Inbox:
     class Options(AdapterOptions):
         folder: Path = Path("inbox")
         still_seconds: float = Field(2, ge=0, le=3600)
+        overtake_seconds: float = Field(60, ge=0, le=86_400)
 
         @property
         def address(self) -> str:
@@ -40,28 +47,38 @@ class Inbox:
 
     def __init__(self, options: Options, folder: Path) -> None:
         self.folder = folder / options.folder
-        self._home = folder
-        self._stillness = Stillness(options.still_seconds)
+        self._options, self._home = options, folder
         for needed in (self.folder, folder / "archive", folder / "rejected"):
             needed.mkdir(parents=True, exist_ok=True)
         _remove_if_empty(self.folder.glob(f"{_ASIDE}*"))
+        self._order = ArrivalOrder()
+        self._stillness = Stillness(self.folder, options.still_seconds)
+        self._taken = TakenFiles(self.folder, folder, options.still_seconds * _LOOK_BACK_FACTOR)
 
     def poll(self) -> Iterator[Delivery]:
         """Each file is read only when the iterator reaches it, so a hundred files need the memory of one."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        for path in self._taken.grown():
+            path.rename(Path(mkdtemp(prefix=_GROWN, dir=self.folder)) / path.name)
         files = self._files()
         self._stillness.watch(files)
-        for path, fingerprint in files.items():
-            if not self._stillness.is_still(path, fingerprint):
-                # A revision must not overtake the file that it revises; but an upload under way holds up nobody.
-                if self._stillness.has_grown(path):
-                    continue
-                return
-            if not self._stillness.is_being_written(path, fingerprint) and (delivery := _read(path, fingerprint)):
-                yield delivery
+        passed: list[Arriving] = []
+        for file in self._order.look(files):
+            if _is_meant_for_us(file.path.name) and self._stillness.is_whole(file.path, file.fingerprint):
+                # A revision must not overtake the file that it revises; but an outage cannot wait for a dead upload.
+                if any(map(self._is_under_way, passed)) and self._seconds_still(file) < self._options.overtake_seconds:
+                    return
+                if delivery := _read(file):
+                    for earlier in passed:
+                        earlier.overtaken_by = earlier.overtaken_by or delivery.name
+                    yield delivery
+                    if _fingerprint(file.path) in (None, file.fingerprint):
+                        continue
+            passed.append(file)
 
     def is_waiting(self) -> bool:
         """Whether any file is yet to be settled. To drain the inbox, poll and settle until none is."""
-        return bool(self._files())
+        return any(_is_meant_for_us(path.name) for path in self._files())
 
     def settle(self, delivery: Delivery, problems: Sequence[Problem]) -> None:
         if not isinstance(delivery, _Dropped):
@@ -76,22 +93,31 @@ class Inbox:
         try:
             with suppress(FileNotFoundError):
                 delivery.path.rename(aside)
+            may_grow = not delivery.refusal and linux.has_a_writer(aside) is not False
             if _fingerprint(aside) == delivery.fingerprint:
-                file_away(self._home, delivery.name, aside, problems)
+                file_away(self._home, delivery.name, delivery.data if may_grow else aside, problems)
+                if may_grow:
+                    self._taken.keep(aside, delivery.fingerprint)
+                self._order.forget(delivery.fingerprint)
         finally:
             _remove_if_empty({aside.parent, delivery.path.parent} - {self.folder})
 
     def close(self) -> None:
-        """It holds nothing open."""
+        self._stillness.close()
 
     def _files(self) -> dict[Path, Fingerprint]:
-        """Oldest first."""
-        self.folder.mkdir(parents=True, exist_ok=True)
+        """With the unfinished ones, which keep their place in the order when they get their final names."""
         paths = list(self.folder.iterdir())
         asides = [path for path in paths if path.name.startswith(_ASIDE) and not path.is_symlink()]
         paths += [file for aside in asides for file in aside.glob("*")]
-        found = {path: mark for path in paths if _is_meant_for_us(path.name) and (mark := _fingerprint(path))}
-        return dict(sorted(found.items(), key=lambda file: (file[1].modified, file[0].name)))
+        return {path: mark for path in paths if (mark := _fingerprint(path))}
+
+    def _seconds_still(self, file: Arriving) -> float:
+        return self._stillness.seconds_still(file.path, file.fingerprint)
+
+    def _is_under_way(self, passed: Arriving) -> bool:
+        """A file with an unfinished name may lie there for ever, so it counts only while it grows."""
+        return _is_meant_for_us(passed.path.name) or self._seconds_still(passed) < self._options.still_seconds
 
 
 def _remove_if_empty(folders: Iterable[Path]) -> None:
@@ -113,8 +139,9 @@ def _fingerprint(path: Path) -> Fingerprint | None:
     return None if stat.S_ISDIR(status.st_mode) else Fingerprint.of(status)
 
 
-def _read(path: Path, fingerprint: Fingerprint) -> Delivery | None:
+def _read(arriving: Arriving) -> Delivery | None:
     """None if the file changed meanwhile."""
+    path, fingerprint = arriving.path, arriving.fingerprint
     data, refusal = b"", None
     try:
         if not stat.S_ISREG(path.lstat().st_mode):
@@ -122,10 +149,21 @@ def _read(path: Path, fingerprint: Fingerprint) -> Delivery | None:
         elif fingerprint.size > limits.FILE_BYTES:
             refusal = limits.TOO_LARGE
         else:
-            with os.fdopen(open_plainly(path), "rb") as file:
+            with os.fdopen(linux.open_plainly(path), "rb") as file:
                 data = file.read(fingerprint.size)
     except (PermissionError, FileNotFoundError) as error:
         refusal = cannot_read(error)
     if _fingerprint(path) != fingerprint:
         return None
-    return _Dropped(storable(path.name), data, None, refusal, path=path, fingerprint=fingerprint)
+    return _Dropped(storable(path.name), data, None, refusal, _warning(arriving), path=path, fingerprint=fingerprint)
+
+
+def _warning(file: Arriving) -> str | None:
+    if file.path.parent.name.startswith(_GROWN):
+        return "the file grew after it was taken, and is read again whole: its rows overrule any that came meanwhile"
+    if file.overtaken_by:
+        return (
+            f"the file was so slow to arrive that {quoted(file.overtaken_by)} and any later files were taken first:"
+            " its rows overrule theirs, so send again those that revise it"
+        )
+    return None
