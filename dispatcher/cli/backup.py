@@ -14,4 +14,4 @@ def backup(folder: Folder, file: Annotated[Path, typer.Argument(metavar="FILE", 
     from dispatcher.store.backup import back_up
 
     back_up(folder, file)
-    print(f"Wrote {printable(file)}. To restore it, stop the service and copy it over state.db.")
+    print(f"Wrote {printable(file)}. To restore it, stop the service, move state.db* away, and copy it there.")

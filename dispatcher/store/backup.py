@@ -21,6 +21,7 @@ def back_up(folder: Path, target: Path) -> None:
         with closing(sqlite3.connect(draft)) as copy:
             store.database.copy_into(copy)
             try:
+                copy.execute("PRAGMA journal_mode = DELETE")  # One file, which opens in a read-only folder too.
                 (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
             except sqlite3.DatabaseError as error:
                 verdict = str(error)
