@@ -15,12 +15,14 @@ class Batch:
     """The moves of one commit: a step, or a repair or replan between steps, which may hold revocations.
 
     `step` is ISO 8601 with an offset. `name` is a file stem, unique to the batch, that sorts by time.
+    `counts` gives each move's number among all that were ever published for its kind and resource.
     """
 
     sequence: int
     step: str
     name: str
     moves: list[dict[str, Any]]
+    counts: Sequence[int] = ()
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,17 @@ class AdapterOptions(BaseModel):
 
 class Unreachable(Exception):
     """The other end did not give or take what was asked. The message is fit for a log: it holds no secret."""
+
+    wait_seconds: float = 0
+    """The least pause before the next try."""
+
+    def __init__(self, *arguments: object, wait_seconds: float = 0) -> None:
+        super().__init__(*arguments)
+        self.wait_seconds = wait_seconds
+
+
+class Declined(Unreachable):
+    """The other end is there, and said no or asked for less. Tries then grow further apart than after an outage."""
 
 
 class Reader(Protocol):

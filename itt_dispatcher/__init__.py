@@ -7,11 +7,12 @@ from adapters.io.atomic_write import write_atomically
 from adapters.io.safe_csv import csv_bytes
 from adapters.io.secret import SecretName, read_secret
 from adapters.problems import InputRefused, Problem, refusal
-from adapters.protocols import AdapterOptions, Batch, Delivery, Publisher, Reader, Source, Unreachable
+from adapters.protocols import AdapterOptions, Batch, Declined, Delivery, Publisher, Reader, Source, Unreachable
 
 __all__ = [
     "AdapterOptions",
     "Batch",
+    "Declined",
     "Delivery",
     "Document",
     "InputRefused",

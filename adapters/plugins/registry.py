@@ -34,6 +34,11 @@ def open_publishers(site: Site, folder: Path, file: str = "site.toml") -> dict[s
     return _open("publisher", site.publishers, folder, file)
 
 
+def publisher_names(site: Site) -> list[str]:
+    """Nothing is opened, and no secret is read."""
+    return list(_configure("publisher", site.publishers, "site.toml")[0])
+
+
 def adapter_problems(site: Site, file: str = "site.toml") -> list[Problem]:
     """What is wrong with the site's entries. Nothing is opened, and no secret is read."""
     return _configure("source", site.sources, file)[1] + _configure("publisher", site.publishers, file)[1]

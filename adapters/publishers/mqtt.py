@@ -1,22 +1,22 @@
 """MQTT: each move as a message, at QoS 1."""
 
 import json
+import ssl
 import time
 from pathlib import Path
 from secrets import token_hex
 from typing import Any, Literal, Self
 from urllib.parse import quote
 
-from paho.mqtt.client import Client, MQTTv5, MQTTv311, error_string
+from paho.mqtt.client import Client, MQTTv5, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion
-from paho.mqtt.reasoncodes import ReasonCode
 from pydantic import Field, field_validator, model_validator
 
 from adapters.io.secret import SecretName, read_secret
-from adapters.protocols import AdapterOptions, Batch, Unreachable
+from adapters.protocols import AdapterOptions, Batch, Declined, Unreachable
+from adapters.publishers.mqtt_link import Link
 
-# Brokers may refuse more unacknowledged messages than a limit of their own, which is seldom below this.
-_IN_FLIGHT = 10
+_PLAIN_PORT, _TLS_PORT = 1883, 8883
 
 
 class MqttPublisher:
@@ -24,12 +24,16 @@ class MqttPublisher:
 
     class Options(AdapterOptions):
         host: str = Field(min_length=1)
-        port: int = Field(1883, ge=1, le=65_535)
+        port: int | None = Field(None, ge=1, le=65_535)
         topic: str = "itt"
         username: str | None = None
         password_env: SecretName | None = None
         tls: bool = False
         ca_file: Path | None = None
+        cert_file: Path | None = None
+        key_file: Path | None = None
+        client_id: str | None = Field(None, pattern=r"^[!-~]{1,200}$")
+        messages_per_second: float = Field(500, ge=1)
         protocol: Literal["5", "3.1.1"] = "5"
         timeout_seconds: float = Field(15, gt=0, le=300)
 
@@ -44,34 +48,83 @@ class MqttPublisher:
         def _keys_go_together(self) -> Self:
             if self.password_env and not self.username:
                 raise ValueError("password_env needs a username")
-            if self.ca_file and not self.tls:
-                raise ValueError("ca_file needs tls = true")
+            if (self.ca_file or self.cert_file) and not self.tls:
+                raise ValueError(f"{'ca_file' if self.ca_file else 'cert_file'} needs tls = true")
+            if self.key_file and not self.cert_file:
+                raise ValueError("key_file needs a cert_file")
             return self
 
         @property
         def address(self) -> str:
-            return f"{self.host}:{self.port}/{self.topic}"
+            # It keys the publisher's place in the batches, so it does not follow `tls` to the other default port.
+            return f"{self.host}:{self.port or _PLAIN_PORT}/{self.topic}"
 
     def __init__(self, options: Options, folder: Path) -> None:
-        self._options = options
+        self._options, self._folder = options, folder
         self._password = read_secret(options.password_env) if options.password_env else None
-        self._authorities = str(folder / options.ca_file) if options.ca_file else None
+        self._next_message = 0.0
+        self._accepted: dict[str, set[int]] = {}
+        """Of a batch that was refused in part. Sent again at each try, these moves would flood the subscribers."""
 
     def publish(self, batch: Batch) -> None:
         """Over a new connection: batches are hours apart, and a kept one would have to be nursed between them."""
         if not batch.moves:
             return
-        link = _Link(self._options)
+        accepted, self._accepted = self._accepted.get(batch.name, set()), {}
+        options = self._options
+        port = options.port or (_TLS_PORT if options.tls else _PLAIN_PORT)
+        link = Link(self._client(), options.host, port, options.timeout_seconds)
         try:
-            link.connect(self._password, self._authorities)
-            for sent, move in enumerate(batch.moves):
-                link.await_acknowledged(sent - _IN_FLIGHT + 1)
-                link.client.publish(topic_of(self._options.topic, move), json.dumps(move), qos=1)
-            link.await_acknowledged(len(batch.moves))
+            link.connect()
+            self._send(link, batch, accepted)
         except OSError as error:
             raise Unreachable(f"{link.broker} cannot be reached: {error}") from None
         finally:
             link.close()
+        if link.refused:
+            self._accepted = {batch.name: accepted | link.accepted}
+            number, reason = min(link.refused.items())
+            topic = topic_of(options.topic, batch.moves[number])
+            raise Declined(f"{link.broker} refused: {reason}, for move {batch.moves[number]['id']} under {topic}")
+
+    def _send(self, link: Link, batch: Batch, accepted: set[int]) -> None:
+        """A refusal holds back only the rest of its own topic."""
+        topics = [topic_of(self._options.topic, move) for move in batch.moves]
+        for number, (move, count) in enumerate(zip(batch.moves, batch.counts, strict=True)):
+            if number not in accepted and all(topics[refused] != topics[number] for refused in link.refused):
+                self._keep_pace()
+                link.send(number, topics[number], json.dumps(move | {"sequence": count}))
+        link.await_every_answer()
+
+    def _keep_pace(self) -> None:
+        """A broker acknowledges a message, and then drops it if a subscriber's queue is full."""
+        time.sleep(max(self._next_message - time.monotonic(), 0))
+        self._next_message = time.monotonic() + 1 / self._options.messages_per_second
+
+    def _client(self) -> Client:
+        options = self._options
+        protocol = MQTTv5 if options.protocol == "5" else MQTTv311
+        name = options.client_id or f"itt{token_hex(8)}"
+        client = Client(CallbackAPIVersion.VERSION2, name, protocol=protocol, reconnect_on_failure=False)
+        if options.username:
+            client.username_pw_set(options.username, self._password)
+        if options.tls:
+            client.tls_set_context(self._tls())
+        return client
+
+    def _tls(self) -> ssl.SSLContext:
+        """Read for each batch, so that a renewed certificate needs no reload."""
+        options = self._options
+        authorities, certificate, key = (
+            file and self._folder / file for file in (options.ca_file, options.cert_file, options.key_file)
+        )
+        try:
+            context = ssl.create_default_context(cafile=authorities)
+            if certificate:
+                context.load_cert_chain(certificate, key, password="")  # With none, OpenSSL asks at the terminal.
+        except OSError as error:
+            raise Unreachable(f"ca_file, cert_file or key_file cannot be read as unencrypted PEM: {error}") from None
+        return context
 
     def close(self) -> None:
         """It holds nothing open between batches."""
@@ -84,52 +137,3 @@ def topic_of(root: str, move: dict[str, Any]) -> str:
         "".join(c if c.isprintable() and c not in "/+#%" else quote(c, safe="") for c in level) for level in levels
     )
     return "/".join([root, move["kind"], *escaped])
-
-
-class _Link:
-    """One connection, driven from the caller's thread. paho's own waiting returns in silence on a timeout."""
-
-    def __init__(self, options: MqttPublisher.Options) -> None:
-        self.broker = f"{options.host}:{options.port}"
-        protocol = MQTTv5 if options.protocol == "5" else MQTTv311
-        self.client = Client(
-            CallbackAPIVersion.VERSION2, f"itt{token_hex(8)}", protocol=protocol, reconnect_on_failure=False
-        )
-        self.client.connect_timeout = options.timeout_seconds
-        self.client.on_connect = self.client.on_publish = self._note
-        self._options = options
-        self._answers = 0
-        self._refusal: ReasonCode | None = None
-
-    def connect(self, password: str | None, authorities: str | None) -> None:
-        if self._options.username:
-            self.client.username_pw_set(self._options.username, password)
-        if self._options.tls:
-            self.client.tls_set(authorities)
-        self.client.connect(self._options.host, self._options.port)
-        self._await_an_answer()
-
-    def await_acknowledged(self, messages: int) -> None:
-        while self._answers <= messages:  # The first answer was to the connection.
-            self._await_an_answer()
-
-    def close(self) -> None:
-        self.client.disconnect()
-        if connection := self.client.socket():
-            connection.close()
-
-    def _await_an_answer(self) -> None:
-        answers, deadline = self._answers, time.monotonic() + self._options.timeout_seconds
-        while self._answers == answers:
-            failure = self.client.loop(timeout=0.1)
-            if self._refusal is not None:
-                raise Unreachable(f"{self.broker} refused: {self._refusal}")
-            if failure:
-                raise Unreachable(f"the connection to {self.broker} broke: {error_string(failure)}")
-            if time.monotonic() > deadline:
-                raise Unreachable(f"{self.broker} did not answer in time")
-
-    def _note(self, _client: Client, _data: object, _about: object, reason: ReasonCode, _properties: object) -> None:
-        self._answers += 1
-        if reason.is_failure:
-            self._refusal = reason

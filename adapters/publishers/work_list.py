@@ -6,7 +6,10 @@ from adapters.io.atomic_write import write_atomically
 from adapters.io.safe_csv import csv_bytes
 from adapters.protocols import AdapterOptions, Batch
 
-_COLUMNS = ("id", "step", "kind", "action", "resource", "vehicle", "from", "to", "start", "end", "boxes", "revokes")
+_COLUMNS = (
+    *("id", "step", "kind", "action", "resource", "vehicle", "from", "to", "start", "end", "boxes"),
+    *("revokes", "retimes", "reason", "cause", "expected"),
+)
 
 
 class WorkListPublisher:

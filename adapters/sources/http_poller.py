@@ -9,7 +9,7 @@ import httpx
 from pydantic import BaseModel, Field, ValidationError
 
 from adapters import limits
-from adapters.http_client import WebAddress, client_for, reaching
+from adapters.http_client import WebAddress, client_for, reaching, seconds_asked_for
 from adapters.io.atomic_write import write_atomically
 from adapters.io.secret import SecretName, read_secret
 from adapters.problems import Problem
@@ -35,6 +35,7 @@ class HttpPoller:
         interval_seconds: float = Field(60, gt=0, le=86_400)
         timeout_seconds: float = Field(30, gt=0, le=600)
         token_env: SecretName | None = None
+        ca_file: Path | None = None
         file_name: str | None = Field(None, pattern=r"^\w[\w .-]*$")
 
         @property
@@ -52,9 +53,9 @@ class HttpPoller:
         except (FileNotFoundError, ValidationError):
             self._settled = _Version()
         self._fetched = self._settled
-        self._client = client_for(options.url, options.timeout_seconds)
+        self._client = client_for(options.url, options.timeout_seconds, options.ca_file and folder / options.ca_file)
         self._failures = 0
-        self._asked_wait = 0
+        self._asked_wait = 0.0
         self.next_try = 0.0
         """On the monotonic clock."""
 
@@ -68,8 +69,8 @@ class HttpPoller:
             self._failures = 0
         finally:
             interval = self._options.interval_seconds
-            backed_off = max(interval * 2 ** min(self._failures, 30), self._asked_wait)
-            self.next_try = time.monotonic() + max(interval, min(backed_off, _LONGEST_WAIT_SECONDS))
+            backed_off = min(interval * 2 ** min(self._failures, 30), _LONGEST_WAIT_SECONDS)
+            self.next_try = time.monotonic() + max(interval, backed_off, self._asked_wait)
         return [delivery] if delivery else []
 
     def settle(self, delivery: Delivery, problems: Sequence[Problem]) -> None:
@@ -87,8 +88,7 @@ class HttpPoller:
             if reply.status_code in (204, 304):
                 return None
             if reply.status_code != 200:
-                wait = reply.headers.get("Retry-After", "")
-                self._asked_wait = int(wait[:9]) if wait.isdecimal() else 0
+                self._asked_wait = seconds_asked_for(reply)
                 raise Unreachable(f"{host} answered {reply.status_code}")
             data = self._body(reply, host)
         self._fetched = _Version(digest=sha256(data).hexdigest(), conditions=_conditions(reply))

@@ -23,6 +23,7 @@ _COMMANDS = (
     "what_if",
     "verify",
     "backup",
+    "batches",
     "study",
     "plugins",
     "schema",

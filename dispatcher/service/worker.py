@@ -21,6 +21,10 @@ class Worker(ABC):
     @abstractmethod
     def take_turn(self) -> None: ...
 
+    def is_called_for(self) -> bool:
+        """Whether to take a turn even in the pause after a failure."""
+        return False
+
     def start(self, after: "Worker | None") -> None:
         """It waits for the worker that it replaces, so that nothing is done twice at once, or out of order."""
         self._predecessor = after
@@ -42,9 +46,10 @@ class Worker(ABC):
             self._predecessor = None
         while not self._stopping.is_set():
             self._woken.clear()
-            with self.attempts.guarded():
-                self.take_turn()
-            if not self._stopping.wait(self.attempts.seconds_to_wait):
-                self._woken.wait(_TURN_SECONDS)
+            if not self.attempts.seconds_to_wait or self.is_called_for():
+                self.attempts.hurry()
+                with self.attempts.guarded():
+                    self.take_turn()
+            self._woken.wait(_TURN_SECONDS)
         with self.attempts.guarded():
             self._adapter.close()

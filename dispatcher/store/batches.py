@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from dispatcher.store.database import Database
 from dispatcher.store.encoding import MOVE_COLUMNS, decode, encode, move_from_row, move_row
+from dispatcher.store.streams import number_in_streams
 from models.moves import Move
 from models.planning.plan import Quality
 from models.times import EPOCH, NEVER, Instant, local
@@ -69,6 +70,7 @@ class Batches:
                 [(sequence, move.revokes is None, *move_row(move)) for move in moves],
             )
             self._database.run_many("UPDATE moves SET is_standing = 0 WHERE id = ?", revoked)
+            number_in_streams(self._database, sequence)
         return record
 
     def last(self, kind: BatchKind | None = None) -> BatchRecord | None:

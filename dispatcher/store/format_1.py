@@ -24,6 +24,17 @@ def upgrade(connection: Connection) -> None:
     _rewrite(connection, "snapshots", "body", "true", _snapshot)
     _rewrite(connection, "dormant", "body", "true", _archived_task)
     _rewrite(connection, "settings", "value", "name = 'draft'", lambda moves: [_named(_MOVE, move) for move in moves])
+    _number_streams(connection)
+
+
+def _number_streams(connection: Connection) -> None:
+    connection.execute("ALTER TABLE moves ADD COLUMN in_stream INTEGER")
+    connection.execute(
+        "CREATE TABLE streams (kind TEXT, resource TEXT, last INTEGER NOT NULL, PRIMARY KEY (kind, resource))"
+    )
+    numbered = "SELECT row_number() OVER (PARTITION BY kind, resource ORDER BY number), number FROM moves"
+    connection.executemany("UPDATE moves SET in_stream = ? WHERE number = ?", connection.execute(numbered).fetchall())
+    connection.execute("INSERT INTO streams SELECT kind, resource, count(*) FROM moves GROUP BY kind, resource")
 
 
 def _rewrite(connection: Connection, table: str, column: str, which: str, convert: Callable[[Any], object]) -> None:

@@ -113,4 +113,4 @@ def batch(sequence, moves=2, **changes):
     move = {"step": step, "kind": "truck", "action": "drive", "resource": "truck-1", "vehicle": None}
     move |= {"from": "T4", "to": "T10", "start": step, "end": step, "boxes": ["K#1", "K#2"]}
     records = [{"id": f"{sequence}-{number}"} | move | changes for number in range(moves)]
-    return Batch(sequence, step, f"20270301T{sequence:02}00Z", records)
+    return Batch(sequence, step, f"20270301T{sequence:02}00Z", records, range(1, moves + 1))

@@ -2,6 +2,7 @@ import contextlib
 import itertools
 import logging
 import time
+from email.utils import formatdate
 from types import SimpleNamespace
 
 import pytest
@@ -76,6 +77,14 @@ def test_failures_back_off_and_success_restores_the_pace(web, open_poller, clock
         with contextlib.suppress(Unreachable):
             poller.poll()
     assert tries == [0, 20, 60, 360, 370]
+
+
+def test_a_date_in_retry_after_is_heeded(web, open_poller, clock):
+    web.answer = lambda _: (503, {"Retry-After": formatdate(time.time() + 2000, usegmt=True)}, b"")
+    poller = open_poller()
+    with pytest.raises(Unreachable):
+        poller.poll()
+    assert 1900 < poller.next_try <= 2000
 
 
 def drip():

@@ -2,15 +2,16 @@ import json
 import socket
 import subprocess
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from adapters.protocols import Unreachable
+from adapters.protocols import Declined, Unreachable
 from adapters.publishers.mqtt import MqttPublisher
 from tests.adapters.samples import batch
-from tests.adapters.servers import Mosquitto, program, until
+from tests.adapters.servers import Mosquitto, certificate, program, until
 
 
 @pytest.fixture
@@ -22,7 +23,12 @@ def broker(tmp_path):
 
 
 def publisher(port, folder, **options):
-    return MqttPublisher(MqttPublisher.Options(host="127.0.0.1", port=port, topic="port/itt", **options), folder)
+    options = {"host": "127.0.0.1", "port": port, "topic": "port/itt", "messages_per_second": 1e6} | options
+    return MqttPublisher(MqttPublisher.Options(**options), folder)
+
+
+def moves_in(messages):
+    return [{key: v for key, v in json.loads(message.payload).items() if key != "sequence"} for message in messages]
 
 
 def collect(broker, last=None):
@@ -51,24 +57,23 @@ def test_a_broker_that_stops_and_starts_gets_every_move_in_order(broker, tmp_pat
     broker.start()
     mqtt.publish(second)
     messages = collect(broker, last="2-99")
-    assert [json.loads(message.payload) for message in messages] == first.moves + second.moves
+    assert moves_in(messages) == first.moves + second.moves
     assert {(message.topic, message.qos) for message in messages} == {("port/itt/truck/truck-1", 1)}
 
 
 def test_a_broker_that_stops_within_a_batch_fails_it_and_the_retry_completes_it(broker, tmp_path):
-    class Interrupted(list):
-        def __iter__(self):
-            yield from self[:25]
-            broker.stop()
-            yield from self[25:]
+    def interrupted():
+        yield from range(25)
+        broker.stop()
+        yield from range(25, 50)
 
     mqtt, whole = publisher(broker.port, tmp_path), batch(1, moves=50)
     with pytest.raises(Unreachable):
-        mqtt.publish(replace(whole, moves=Interrupted(whole.moves)))
+        mqtt.publish(replace(whole, counts=interrupted()))
     broker.start()
     mqtt.publish(whole)
     mqtt.publish(batch(2, moves=1))
-    received = [json.loads(message.payload) for message in collect(broker, last="2-0")]
+    received = moves_in(collect(broker, last="2-0"))
     assert received[-51:-1] == whole.moves
 
 
@@ -102,17 +107,81 @@ def test_a_wrong_password_or_a_forbidden_topic_is_not_delivery(tmp_path, monkeyp
         broker.stop()
 
 
-def test_tls_trusts_only_the_given_authority(tmp_path):
-    request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out ca.pem -subj /CN=test"
-    command = [program("openssl"), *request.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
-    broker = Mosquitto(tmp_path, f"allow_anonymous true\ncertfile {tmp_path}/ca.pem\nkeyfile {tmp_path}/key.pem")
+def test_a_refused_topic_holds_back_no_other_and_a_retry_repeats_nothing(tmp_path):
+    (rights := tmp_path / "rights").write_text("topic read #\ntopic write port/itt/truck/#\n")
+    broker = Mosquitto(tmp_path, f"allow_anonymous true\nacl_file {rights}")
     try:
-        publisher(broker.port, tmp_path, tls=True, ca_file="ca.pem").publish(batch(1, moves=30))
-        with pytest.raises(Unreachable, match="certificate"):
-            publisher(broker.port, tmp_path, tls=True).publish(batch(1))
+        collect(broker)
+        mqtt, mixed = publisher(broker.port, tmp_path), batch(1, moves=60)
+        for move in mixed.moves[::2]:
+            move["kind"] = "train"
+        for _ in range(2):
+            with pytest.raises(Declined, match="Not authorized, for move 1-0 under port/itt/train/truck-1"):
+                mqtt.publish(mixed)
+        assert moves_in(collect(broker, last="1-59")) == mixed.moves[1::2]
+        broker.stop()
+        rights.write_text("topic #\n")
+        (tmp_path / "mosquitto.db").unlink()
+        broker.start()
+        collect(broker)
+        mqtt.publish(mixed)
+        assert moves_in(collect(broker, last="1-58")) == mixed.moves[::2]
     finally:
         broker.stop()
+
+
+def test_a_subscriber_sees_by_the_sequence_what_the_broker_dropped(tmp_path):
+    broker = Mosquitto(tmp_path, queue=20)
+    try:
+        collect(broker)
+        mqtt = publisher(broker.port, tmp_path)
+        mqtt.publish(batch(1, moves=30))
+        kept = collect(broker, last="1-19")
+        mqtt.publish(replace(batch(2, moves=1), counts=[31]))
+        sequences = {json.loads(message.payload)["sequence"] for message in kept + collect(broker, last="2-0")}
+    finally:
+        broker.stop()
+    assert sequences == {*range(1, 21), 31}
+
+
+def test_messages_keep_their_pace_across_batches(broker, tmp_path, monkeypatch):
+    clock = SimpleNamespace(now=0, monotonic=lambda: clock.now, sleep=lambda s: setattr(clock, "now", clock.now + s))
+    monkeypatch.setattr("adapters.publishers.mqtt.time", clock)
+    mqtt = publisher(broker.port, tmp_path, messages_per_second=4)
+    mqtt.publish(batch(1, moves=11))
+    mqtt.publish(batch(2, moves=10))
+    assert clock.now == 5
+
+
+def test_tls_trusts_only_the_given_authority_and_shows_the_clients_certificate_and_id(tmp_path):
+    (server, key), (client, _) = certificate(tmp_path, "broker"), certificate(tmp_path, "client")
+    tls = f"certfile {server}\nkeyfile {key}\ncafile {client}\nrequire_certificate true"
+    broker = Mosquitto(tmp_path, f"allow_anonymous true\nclientid_prefixes port-\n{tls}")
+    right = {"ca_file": "broker.pem", "cert_file": "client.pem", "key_file": "client.key", "client_id": "port-itt"}
+    wrongs = [
+        ({"ca_file": None}, "certificate verify failed"),
+        ({"cert_file": None, "key_file": None}, "127.0.0.1"),
+        ({"key_file": "missing.key"}, "key_file cannot be read"),
+        ({"client_id": None}, "Not authorized"),
+    ]
+    try:
+        publisher(broker.port, tmp_path, tls=True, **right).publish(batch(1, moves=30))
+        for wrong, cause in wrongs:
+            with pytest.raises(Unreachable, match=cause):
+                publisher(broker.port, tmp_path, tls=True, **right | wrong).publish(batch(1))
+    finally:
+        broker.stop()
+
+
+@pytest.mark.parametrize(("tls", "port"), [(False, 1883), (True, 8883)])
+def test_the_default_port_follows_tls_and_the_address_does_not(tmp_path, monkeypatch, tls, port):
+    def refuse(_client, *address):
+        raise OSError(address)
+
+    monkeypatch.setattr(Client, "connect", refuse)
+    with pytest.raises(Unreachable, match=f"'127.0.0.1', {port}"):
+        publisher(None, tmp_path, tls=tls).publish(batch(1))
+    assert MqttPublisher.Options(host="broker", tls=tls).address == "broker:1883/itt"
 
 
 def test_a_silent_broker_is_given_up_on(tmp_path):

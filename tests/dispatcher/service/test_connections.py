@@ -1,11 +1,10 @@
-import json
 import signal
 import threading
 
 from standardwebhooks import Webhook
 
 from tests.adapters.servers import Mosquitto, WebServer
-from tests.adapters.test_mqtt import collect
+from tests.adapters.test_mqtt import collect, moves_in
 from tests.small_service import DEMAND, HEADER, START, HostClock, site_text, small_service
 
 SECRET = "whsec_c2VjcmV0LWZvci10ZXN0cy1vbmx5LTAxMjM0NTY3"
@@ -48,7 +47,7 @@ def test_a_broker_and_a_web_server_that_stop_mid_run_get_every_move_in_order(tmp
             service.wait_for(lambda: lags() == [0, 0, 0])
             late = service.metrics()["itt_late_moves_total{publisher=hook}"]
         moves = service.moves()
-        assert [json.loads(message.payload) for message in collect(broker, last=moves[-1]["id"])] == moves
+        assert moves_in(collect(broker, last=moves[-1]["id"])) == moves
     finally:
         broker.stop()
         server.stop()
