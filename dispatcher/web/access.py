@@ -18,6 +18,7 @@ SIGN_IN_SECONDS = 12 * 3600
 
 _TOKEN = "ITT_API_TOKEN"
 _ALWAYS_OPEN = ("/metrics", "/healthz", "/readyz", "/login")
+_PROXY_HEADERS = ("forwarded", "via", "x-forwarded-", "x-real-ip")
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Access:
         """A request by another name came through a proxy, or from a page whose name was pointed at loopback."""
         host = request.headers.get("host", "localhost").lower()
         name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0]
-        return self.is_on_loopback and _is_loopback(name)
+        return self.is_on_loopback and _is_loopback(name) and not _is_proxied(request)
 
     def _has_token(self, request: Request) -> bool:
         scheme, _, given = request.headers.get("authorization", "").partition(" ")
@@ -64,6 +65,12 @@ class Access:
     def _signed(self, expires: str) -> str:
         signature = hmac.digest(os.fsencode(self.token or ""), f"sign-in until {expires}".encode(), "sha256")
         return f"{expires}.{signature.hex()}"
+
+
+def _is_proxied(request: Request) -> bool:
+    """A proxy may put our own address in `Host`. nginx, left to itself, adds no header, but speaks HTTP/1.0."""
+    is_bare_nginx = request.scope.get("http_version") == "1.0" and "host" in request.headers
+    return is_bare_nginx or any(name.startswith(_PROXY_HEADERS) for name in request.headers)
 
 
 def _is_loopback(host: str) -> bool:

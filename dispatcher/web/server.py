@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import uvicorn
 from fastapi import FastAPI
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from adapters.problems import quoted, refusal
 
@@ -31,7 +32,7 @@ def serving(app: FastAPI, listener: socket.socket) -> Iterator[str]:
     """Gives the server's URL."""
     host, port = listener.getsockname()[:2]
     config = uvicorn.Config(
-        app,
+        _answering_head(app),
         log_config=None,
         access_log=False,
         server_header=False,
@@ -47,3 +48,12 @@ def serving(app: FastAPI, listener: socket.socket) -> Iterator[str]:
     finally:
         server.should_exit = True
         thread.join(_SHUTDOWN_SECONDS + 1)
+
+
+def _answering_head(app: ASGIApp) -> ASGIApp:
+    """Load balancers probe with HEAD, which FastAPI's GET routes refuse. uvicorn leaves the body out."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        await app({**scope, "method": "GET"} if scope.get("method") == "HEAD" else scope, receive, send)
+
+    return answer

@@ -1,3 +1,5 @@
+import socket
+
 import pytest
 from fastapi import Request
 
@@ -14,6 +16,12 @@ def answers(service, paths, **headers):
     return {service.get(path, headers=headers).status_code for path in paths}
 
 
+def raw_reply(service, request_line):
+    with socket.create_connection(("127.0.0.1", int(service.url.rpartition(":")[2]))) as connection:
+        connection.sendall(f"{request_line}\r\nHost: 127.0.0.1\r\nConnection: close\r\n\r\n".encode())
+        return b"".join(iter(lambda: connection.recv(65536), b""))
+
+
 def answers_to_posts(service, **headers):
     return {service.post(path, DEMAND, headers=headers).status_code for path in POSTS}
 
@@ -24,6 +32,14 @@ def test_on_loopback_reading_is_open_and_a_post_needs_the_token_from_its_file(tm
         service.wait_for_steps(1)
         assert answers(service, PROBES + READING) == {200}
         assert answers(service, READING, Host="board.example.org") == {401}
+        for proxys in ("X-Forwarded-For", "X-Forwarded-Proto", "Forwarded", "Via", "X-Real-IP"):
+            assert answers(service, READING, **{proxys: "127.0.0.1"}) == {401}
+            assert answers(service, PROBES, **{proxys: "127.0.0.1"}) == {200}
+        assert answers(service, READING, Via="1.1 proxy", **BEARER) == {200}
+        assert raw_reply(service, "GET /api/status HTTP/1.0").startswith(b"HTTP/1.1 401")
+        for path in PROBES + READING:
+            head, _, body = raw_reply(service, f"HEAD {path} HTTP/1.1").partition(b"\r\n\r\n")
+            assert (head[:12], body) == (b"HTTP/1.1 200", b"")
         for wrong in ("Bearer", "Bearer wrong", f"Basic {TOKEN}", f"Bearer {TOKEN}x", "Bearer é".encode()):
             assert answers_to_posts(service, Authorization=wrong) == {401}
         assert answers_to_posts(service) == {401} and not service.logs("file taken")
