@@ -187,3 +187,47 @@ tests:
             exp_annotations:
               summary: The site file was refused, and the earlier site is in force.
               runbook: docs/runbook.md#ittsiterefused
+
+  # A poller that tries once an hour fails at minute 60, and succeeds at minute 180. Another fails for a moment.
+  - interval: 1m
+    input_series:
+      - {series: 'itt_source_failures_total{source="hourly"}', values: 0x59 1x59 2x79}
+      - {series: 'itt_source_failing{source="hourly"}', values: 0x59 1x119 0x19}
+      - {series: 'itt_source_failures_total{source="blip"}', values: 0x168 1x30}
+      - {series: 'itt_source_failing{source="blip"}', values: 0x168 1 0x29}
+    alert_rule_test:
+      - {alertname: IttSourceFailing, eval_time: 59m}
+      - alertname: IttSourceFailing
+        eval_time: 170m
+        exp_alerts:
+          - exp_labels: {severity: warning, source: hourly}
+            exp_annotations:
+              summary: Source hourly keeps failing.
+              runbook: docs/runbook.md#ittsourcefailing
+      - {alertname: IttSourceFailing, eval_time: 181m}
+
+  # Both were counted before the first scrape.
+  - interval: 1m
+    input_series:
+      - {series: 'process_start_time_seconds', values: 0x40}
+      - {series: 'itt_late_moves_total{publisher="mqtt"}', values: 7x40}
+      - {series: 'itt_late_moves_total{publisher="outbox"}', values: 0x40}
+      - {series: 'itt_feed_rows_total{result="rejected",source="inbox"}', values: 3x40}
+      - {series: 'itt_feed_rows_total{result="taken",source="api"}', values: 9x40}
+    alert_rule_test:
+      - alertname: IttLateMoves
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, publisher: mqtt}
+            exp_annotations:
+              summary: Moves reached publisher mqtt after their start.
+              runbook: docs/runbook.md#ittlatemoves
+      - alertname: IttRowsRejected
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, result: rejected, source: inbox}
+            exp_annotations:
+              summary: Rows from inbox were rejected.
+              runbook: docs/runbook.md#ittrowsrejected
+      - {alertname: IttLateMoves, eval_time: 31m}
+      - {alertname: IttRowsRejected, eval_time: 31m}

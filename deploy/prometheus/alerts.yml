@@ -49,7 +49,10 @@ groups:
           runbook: docs/runbook.md#ittpublisherstuck
 
       - alert: IttLateMoves
-        expr: increase(itt_late_moves_total[30m]) > 0
+        # increase() misses what was counted between a start and the first scrape, as a publisher caught up.
+        expr: >-
+          increase(itt_late_moves_total[30m]) > 0
+          or (itt_late_moves_total > 0 and on (job, instance) time() - process_start_time_seconds < 1800)
         labels: {severity: warning}
         annotations:
           summary: Moves reached publisher {{ $labels.publisher }} after their start.
@@ -86,14 +89,18 @@ groups:
           runbook: docs/runbook.md#ittstalefeed
 
       - alert: IttSourceFailing
-        expr: increase(itt_source_failures_total[30m]) > 2
+        # The gauge finds a source that tries seldom, and the counter one that fails now and then.
+        expr: itt_source_failing == 1 or increase(itt_source_failures_total[30m]) > 2
+        for: 2m
         labels: {severity: warning}
         annotations:
           summary: Source {{ $labels.source }} keeps failing.
           runbook: docs/runbook.md#ittsourcefailing
 
       - alert: IttRowsRejected
-        expr: increase(itt_feed_rows_total{result="rejected"}[30m]) > 0
+        expr: >-
+          increase(itt_feed_rows_total{result="rejected"}[30m]) > 0
+          or (itt_feed_rows_total{result="rejected"} > 0 and on (job, instance) time() - process_start_time_seconds < 1800)
         labels: {severity: warning}
         annotations:
           summary: Rows from {{ $labels.source }} were rejected.

@@ -54,7 +54,7 @@ def promtool(*arguments, text=None):
 
 def selectors_in(query):
     """Each name that is no function or keyword, with its label matchers."""
-    bare = re.sub(r"\[\w+\]|\b\w+ (without|by) \(.*?\)", "", query)
+    bare = re.sub(r"\[\w+\]|\b\w+ (without|by|on) \(.*?\)|\bor\b", "", query)
     return re.findall(r"\b[a-z_]\w*\b(?:\{.*?\}|(?!\())", bare)
 
 
@@ -82,10 +82,12 @@ def test_promtool_finds_no_fault_in_the_metrics(service):
     promtool("check", "metrics", text=service.get("/metrics").text)
 
 
-def test_every_alert_has_a_passing_test_and_a_runbook_entry():
+def test_every_alert_is_tested_firing_and_silent_and_has_a_runbook_entry():
     promtool("test", "rules", PROMETHEUS / "alerts.test.yml")
     alerts = [rule["alert"] for rule in RULES]
-    assert set(re.findall(r"alertname: (\w+)", (PROMETHEUS / "alerts.test.yml").read_text())) == set(alerts)
+    scenarios = yaml.safe_load((PROMETHEUS / "alerts.test.yml").read_text())["tests"]
+    tested = {(test["alertname"], "exp_alerts" in test) for each in scenarios for test in each["alert_rule_test"]}
+    assert tested == {(alert, fires) for alert in alerts for fires in (True, False)}
     assert re.findall(r"^### (Itt\w+)", (ROOT / "docs" / "runbook.md").read_text(), re.MULTILINE) == alerts
     assert [rule["annotations"]["runbook"] for rule in RULES] == [f"docs/runbook.md#{name.lower()}" for name in alerts]
 

@@ -15,11 +15,16 @@ def exchange(running: ServiceState) -> Iterator[Metric]:
         committed = store.settings.committed_in_real_time
     yield gauge("last_commit_timestamp_seconds", "The host's time at the last step's commit; 0 before one.", committed)
 
-    arrivals = store.feeds.last_arrivals()
-    ages = {name: max(now - arrivals[name], 0) for name in (*running.connections.sources, "api") if name in arrivals}
+    # A source that has never brought a file is as old as the stored history. Nothing need ever come by the API.
+    began = next((batch.committed for batch in store.batches.after(0, 1)), now)
+    sources = running.connections.sources
+    arrivals = dict.fromkeys(sources, began) | store.feeds.last_arrivals()
+    ages = {name: max(now - at, 0) for name, at in arrivals.items() if name in sources or name == "api"}
     yield gauges(
         "feed_age_seconds", "Time since a source's last file that had no error, or a good row.", "source", ages
     )
+    failing = {name: worker.attempts.failed > 0 for name, worker in sources.items()}
+    yield gauges("source_failing", "1 from a source's failed try until one succeeds.", "source", failing)
 
     last = store.batches.last_sequence()
     cursors = {name: worker.cursor for name, worker in running.connections.publishers.items()}

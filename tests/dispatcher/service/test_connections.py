@@ -5,7 +5,7 @@ from standardwebhooks import Webhook
 
 from tests.adapters.servers import Mosquitto, WebServer
 from tests.adapters.test_mqtt import collect, moves_in
-from tests.small_service import DEMAND, HEADER, START, HostClock, site_text, small_service
+from tests.small_service import DEMAND, HEADER, START, STILL, HostClock, after, site_text, small_service
 
 SECRET = "whsec_c2VjcmV0LWZvci10ZXN0cy1vbmx5LTAxMjM0NTY3"
 
@@ -88,9 +88,19 @@ def test_a_polled_server_that_stops_and_starts_loses_no_demand(tmp_path):
             service.wait_for(lambda: status()["demand_teu"] == 6)
             server.stop()
             service.wait_for(lambda: "source tos is failing" in str(status()["concerns"]))
+            service.wait_for(lambda: service.metrics()["itt_source_failing{source=tos}"] == 1)
             server.answer = lambda request: (200, {}, f"{HEADER}K2,Q,Venlo,1,40,{START},2027-03-03\n".encode())
             server.start()
             service.wait_for(lambda: (status()["demand_teu"], status()["concerns"]) == (8, []))
             assert service.metrics()["itt_feed_rows_total{result=taken,source=tos}"] == 2
     finally:
         server.stop()
+
+
+def test_a_source_that_never_brought_a_file_ages_from_the_first_step_across_restarts(tmp_path):
+    service = small_service(tmp_path, None, speed=1e7, until=after(12))
+    assert service.spawn().finish() == 0
+    service.options |= {"speed": STILL, "until": None}
+    with service:
+        ages = service.wait_for(lambda: {k: v for k, v in service.metrics().items() if "feed_age" in k})
+    assert ages.keys() == {"itt_feed_age_seconds{source=inbox}"} and 8 * 3600 <= min(ages.values()) < 13 * 3600
