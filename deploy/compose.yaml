@@ -13,6 +13,7 @@ services:
       # A folder and not a file, so that a reload sees a site.toml that an editor has replaced.
       - ${ITT_SITE_FOLDER:?set the absolute path of the folder that holds site.toml}:/etc/itt-dispatcher:ro
       - state:/var/lib/itt-dispatcher
+      - cache:/var/cache/itt-dispatcher
     ports: ["127.0.0.1:8460:8460"]
     init: true
     read_only: true
@@ -43,5 +44,6 @@ services:
 
 volumes:
   state:
+  cache:
   prometheus:
   grafana:

@@ -32,6 +32,15 @@ def test_systemd_rates_the_units_exposure_at_two_or_less():
     assert code == 0, output
 
 
+def test_the_container_copies_all_that_its_install_needs(tmp_path):
+    for line in re.findall(r"^COPY ([^-].*)", (DEPLOY / "Containerfile").read_text(), re.MULTILINE):
+        for source in line.split()[:-1]:
+            copy = shutil.copytree if (DEPLOY.parent / source).is_dir() else shutil.copy
+            copy(DEPLOY.parent / source, tmp_path / source)
+    assert (tmp_path / "requirements.lock").exists()
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel"], cwd=tmp_path, check=True)
+
+
 def test_hadolint_accepts_the_containerfile():
     assert run(shutil.which("hadolint", path=SCRIPTS), DEPLOY / "Containerfile") == (0, "")
 
