@@ -1,82 +1,92 @@
-"""Whether a step costs as much after months as after days: a rehearsal of the real service, with equal days.
-
-usage: python -m benchmarks.soak [--steps N]
+"""Whether a step costs as much after a year as after weeks: a rehearsal of the real service, on repeated demand.
 
 It compares the last tenth of the steps with the second tenth. A step's time runs from one commit to the next, so it
-includes taking in rows, publishing and housekeeping. Exit 1: either ratio is above 1.2, or idle memory above 200 MB.
+includes taking in rows, publishing and housekeeping. The service's own CPU time leaves out its solvers, and shows
+growth that a search's time limit would hide. Exit 1: a ratio is above 1.2, or idle memory is above 200 MB.
 """
 
 import argparse
-import re
+import os
 import sys
 import time
-from datetime import datetime
-from itertools import pairwise
+from contextlib import nullcontext
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-from tests.service_process import Service
-from tests.small_service import HEADER, STILL, after, site_text, small_service, verified
+from benchmarks.rehearsal import Rehearsal, add_port_options
+from tests.small_service import STILL
 
-STEPS_A_DAY = 6
-DAILY = (("Q,Venlo,4,20", 6), ("Q,Venlo,1,40", 9), ("Q,Venlo,3,40", 18), ("M,Milan,12,20", 8), ("M,Milan,4,40", 16))
-"""A task's terms, and the hour of its release."""
-
-
-def demand(days: int) -> str:
-    rows = (
-        f"K{day}-{n},{terms},{after(at := 24 * day + hour)},{after(at + 30)},{after(at - 5)}\n"
-        for day in range(days)
-        for n, (terms, hour) in enumerate(DAILY)
-    )
-    return f"{HEADER.strip()},announced\n{''.join(rows)}"
+_MOST_GROWTH, _MOST_IDLE_MEGABYTES = 1.2, 200
 
 
-def megabytes(service: Service) -> float | None:
-    found = re.search(r"VmRSS:\s+(\d+)", Path(f"/proc/{service.process.pid}/status").read_text())
-    return int(found[1]) * 1024 / 1e6 if found else None
+class Sample(NamedTuple):
+    step: int
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
 
 
-def soak(service: Service, steps: int) -> tuple[list[float], list[tuple[int, float]]]:
-    """Each step's seconds, and samples of the memory after so many steps."""
-    memory = []
-    service.spawn(speed=1e9, until=after(4 * (steps + 1)))
-    while service.process.poll() is None:
-        if resident := megabytes(service):
-            memory.append((len(list(service.folder.glob("outbox/*"))), resident))
-        time.sleep(0.25)
-    assert service.finish() == 0, service.output()[-4000:]
-    commits = [datetime.fromisoformat(line["timestamp"]).timestamp() for line in service.logs("step committed")]
-    return [later - earlier for earlier, later in pairwise(commits)], memory
+def soak(rehearsal: Rehearsal, steps: int) -> list[Sample]:
+    """A sample whenever a new step is seen in the outbox."""
+    samples: list[Sample] = []
+
+    def look() -> None:
+        step = int(rehearsal.now.timestamp() - rehearsal.sender.start.timestamp()) // period
+        if not samples or step > samples[-1].step:
+            fields = Path(f"/proc/{rehearsal.service.process.pid}/stat").read_text().rpartition(")")[2].split()
+            user, system, resident = int(fields[11]), int(fields[12]), int(fields[21])
+            cpu, memory = (user + system) / os.sysconf("SC_CLK_TCK"), resident * os.sysconf("SC_PAGE_SIZE") / 1e6
+            samples.append(Sample(step, time.monotonic(), cpu, memory))
+            print(f"step {step}: {memory:.0f} MB", file=sys.stderr)
+
+    period = rehearsal.site.planning.commit_seconds
+    # One more than is measured, so that the last sample is of a service that is still at work.
+    code = rehearsal.run(look, until=rehearsal.after(steps + 2, rehearsal.sender.start))
+    assert code == 0, rehearsal.service.output()[-4000:]
+    return samples
+
+
+def figures_of(samples: list[Sample], first: int, last: int) -> dict[str, float]:
+    part = [sample for sample in samples if first <= sample.step <= last]
+    steps = part[-1].step - part[0].step
+    return {
+        "seconds a step": (part[-1].seconds - part[0].seconds) / steps,
+        "the service's CPU seconds a step": (part[-1].cpu_seconds - part[0].cpu_seconds) / steps,
+        "memory, MB": mean(sample.megabytes for sample in part),
+    }
+
+
+def idle_megabytes(rehearsal: Rehearsal) -> float:
+    service = rehearsal.service.start(speed=STILL, until=None)
+    service.metrics()
+    time.sleep(2)
+    resident: float = service.metrics()["process_resident_memory_bytes"]
+    return resident / 1e6
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=1000)
-    steps = parser.parse_args().steps
-    early, late = range(steps // 10, steps // 5), range(steps - steps // 10, steps)
-    with TemporaryDirectory() as home:
-        service = small_service(Path(home), demand(steps // STEPS_A_DAY + 3), site_text(time_limit_seconds=10))
-        try:
-            seconds, memory = soak(service, steps)
-            verdict = verified(service)
-            service.start(speed=STILL, until=None)
-            service.metrics()
-            time.sleep(2)
-            idle = service.metrics()["process_resident_memory_bytes"] / 1e6
-        finally:
-            service.close()
-        size = (service.folder / "state.db").stat().st_size / 1e6
-    figures = {
-        "seconds a step": [mean(seconds[n] for n in part) for part in (early, late)],
-        "memory, MB": [mean(resident for n, resident in memory if n in part) for part in (early, late)],
-    }
-    print(f"{steps} steps; {verdict['delivered_teu']} of {verdict['demand_teu']} TEU delivered; state.db {size:.1f} MB")
-    for name, (first, last) in figures.items():
-        print(f"{name}: second tenth {first:.3f}, last tenth {last:.3f}, ratio {last / first:.2f}")
+    parser.add_argument("--steps", type=int, default=2190)
+    add_port_options(parser)
+    options = parser.parse_args()
+    if (steps := options.steps) < 30:
+        parser.error("--steps: two tenths cannot be compared with fewer than 30")
+    with (
+        nullcontext(options.dir) if options.dir else TemporaryDirectory() as home,
+        Rehearsal(Path(home), options.site, options.demand, options.time_limit, options.repeat_days) as rehearsal,
+    ):
+        samples = soak(rehearsal, steps)
+        counted, size = rehearsal.account(), (rehearsal.service.folder / "state.db").stat().st_size / 1e6
+        idle = idle_megabytes(rehearsal)
+    early, late = figures_of(samples, steps // 10, steps // 5), figures_of(samples, steps - steps // 10, steps)
+    print(f"{steps:,} steps; each publisher sent all {counted['moves']:,} moves; state.db {size:.1f} MB")
+    print(f"{counted['delivered_teu']:,} of {counted['demand_teu']:,} TEU delivered")
+    for name, first in early.items():
+        print(f"{name}: second tenth {first:.3f}, last tenth {late[name]:.3f}, ratio {late[name] / first:.2f}")
     print(f"idle after a restart: {idle:.0f} MB")
-    sys.exit(idle > 200 or any(last > 1.2 * first for first, last in figures.values()))
+    sys.exit(idle > _MOST_IDLE_MEGABYTES or any(late[name] > _MOST_GROWTH * early[name] for name in early))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,14 @@
-from tests.dispatcher.service.crashing import PHASES, crash_repeatedly
+from benchmarks.crashes import crash_repeatedly
+from benchmarks.rehearsal import Rehearsal
+from tests.dispatcher.service.crashing import PHASES
+from tests.small_service import HEADER, after, site_text
 
 
 def test_a_kill_in_any_phase_loses_nothing(tmp_path):
     """The short form: `python -m benchmarks.crashes` is the long one."""
-    counted = crash_repeatedly(tmp_path, kills=len(PHASES), seed=1)
+    rows = f"K1,Q,Venlo,6,20,{after(0)},{after(30)}\nK2,M,Milan,16,20,{after(1)},{after(30)}\n"
+    (tmp_path / "demand.csv").write_text(HEADER + rows)
+    (tmp_path / "port.toml").write_text(site_text())
+    with Rehearsal(tmp_path, tmp_path / "port.toml", tmp_path / "demand.csv", time_limit=3) as rehearsal:
+        counted = crash_repeatedly(rehearsal, list(PHASES), seed=1)
     assert counted["kills"].keys() == PHASES.keys() and counted["delivered_teu"] > 0
