@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, tzinfo
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
 
@@ -14,7 +14,7 @@ from adapters.io.files import cannot_read
 from adapters.io.text import decode
 from adapters.io.validation import faults, key_name
 from adapters.problems import InputRefused, Problem, refusal
-from models.moves import Action, Kind, Move
+from models.moves import Action, Kind, Move, Reason
 from models.port.site import Site
 from models.times import instant, iso
 
@@ -48,6 +48,9 @@ class MoveRecord(BaseModel):
     end: Time
     boxes: tuple[str, ...]
     revokes: str | None = Field(None, description="Only on a revocation: the id of the move that it withdraws.")
+    reason: str | None = Field(None, description=f"Why it is revoked: {', '.join(get_args(Reason))}.")
+    cause: str | None = Field(None, description="The id of the event or task behind a revocation, if there is one.")
+    expected: Time | None = Field(None, description="The time of a departure that is revoked only to be issued again.")
 
     @model_validator(mode="after")
     def _names_what_it_revokes(self) -> Self:
@@ -57,6 +60,7 @@ class MoveRecord(BaseModel):
 
     def as_move(self, zone: tzinfo) -> Move:
         times: dict[str, Any] = {key: instant(getattr(self, key), zone) for key in ("step", "start", "end")}
+        times["expected"] = self.expected and instant(self.expected, zone)
         return Move(**vars(self) | times)
 
 
@@ -74,7 +78,9 @@ def move_record(move: Move, zone: tzinfo) -> dict[str, Any]:
         "end": _iso(move.end, zone),
         "boxes": list(move.boxes),
     }
-    return record if move.revokes is None else record | {"revokes": move.revokes}
+    if move.revokes is not None:
+        record |= {"revokes": move.revokes, "reason": move.reason, "cause": move.cause}
+    return record if move.expected is None else record | {"expected": _iso(move.expected, zone)}
 
 
 def json_lines(records: Iterable[dict[str, Any]]) -> bytes:

@@ -13,6 +13,7 @@ EventKind = Literal[
 ]
 
 REPORT_KINDS = frozenset(get_args(ReportKind))
+TRAIN_KINDS = frozenset(("cancel_train", "delay_train", "run_short"))
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,20 @@ from models.times import EPOCH, Instant
 
 Kind = Literal["crane", "truck", "train"]
 Action = Literal["transfer", "load", "unload", "drive", "shuttle", "depart", "cancel", "revoke"]
+Reason = Literal[
+    "outage",
+    "hold",
+    "cancel_train",
+    "delay_train",
+    "move_failed",
+    "move_late",
+    "assign",
+    "cancelled",
+    "revised",
+    "taken_back",
+    "replan",
+]
+"""Why a move is revoked: the kind of an event, a task's cancellation or revision, or a better plan."""
 
 
 class Move(NamedTuple):
@@ -24,6 +38,13 @@ class Move(NamedTuple):
     id: str = ""
     step: Instant = EPOCH
     revokes: str | None = None
+    reason: Reason | None = None
+    cause: str | None = None
+    """The id of the event or task behind a revocation."""
+    expected: Instant | None = None
+    """The time of a departure that is revoked only to be issued again."""
+    edition: int = 0
+    """Of the site that it was planned under. It is not published."""
 
     @property
     def carrier(self) -> str | None:
@@ -31,10 +52,14 @@ class Move(NamedTuple):
         return self.vehicle if self.kind == "crane" else self.resource
 
     def as_draft(self) -> "Move":
-        return self._replace(id="", step=EPOCH)
+        return self._replace(id="", step=EPOCH, reason=None, cause=None, expected=None, edition=0)
 
-    def revocation(self) -> "Move":
-        return self.as_draft()._replace(action="revoke", revokes=self.id)
+    def revocation(
+        self, reason: Reason = "replan", cause: str | None = None, expected: Instant | None = None
+    ) -> "Move":
+        return self._replace(
+            action="revoke", id="", step=EPOCH, revokes=self.id, reason=reason, cause=cause, expected=expected
+        )
 
 
 def in_order(moves: Iterable[Move]) -> list[Move]:

@@ -27,7 +27,7 @@ def event(kind, target, start=None, end=None, *, id=None, announced=EPOCH):
 
 
 def cancellation(task):
-    return Task(task, "", "", 0, 20, EPOCH, EPOCH, cancelled=True)
+    return Task.cancellation(task, EPOCH)
 
 
 def site_with(slots=None, timetable=None, **changes):
@@ -91,7 +91,7 @@ class DrivenPort:
     def tell(self, minute, *news):
         """Run to that minute, send the news, and give the engine a minute to act on it."""
         self.run_to(minute)
-        assert not self.send(*news)
+        assert [problem for problem in self.send(*news) if problem.level == "error"] == []
         return self.run_to(minute + 1)
 
     def run_to(self, minute):

@@ -38,7 +38,7 @@ def _line(task: Task, boxes: tuple[Box, ...], ledger: Ledger, now: Instant) -> d
         "destination": task.destination,
         "due": task.due,
         "teu": sum(box.teu for box in boxes),
-        "outlooks": Counter(_outlook(task, box, ledger, now) for box in boxes),
+        "outlooks": Counter(_outlook(task.of_box(box.number), box, ledger, now) for box in boxes),
     }
 
 

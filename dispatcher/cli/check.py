@@ -34,6 +34,9 @@ def _collector_paused() -> Iterator[None]:
 def check(
     site_file: Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")],
     files: Annotated[list[Path] | None, typer.Argument(metavar="[FILE]...", help="Demand or event files.")] = None,
+    folder: Annotated[
+        Path | None, typer.Option("--dir", metavar="DIR", help="Judge the site and rows by what this service knows.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the tasks and problems as JSON.")] = False,
 ) -> None:
     """Read a site and its demand or event files, and list every problem."""
@@ -41,6 +44,7 @@ def check(
     from adapters.plugins.registry import adapter_problems
     from adapters.revisions import box_id_clashes, standing_events, standing_tasks
     from adapters.site.file import read_site, site_warnings
+    from dispatcher.offline.check import checked_against, checked_alone
 
     try:
         site = read_site(site_file)
@@ -48,11 +52,19 @@ def check(
         if as_json:
             print_json({"tasks": [], "events": [], "problems": _problem_records(refused.problems)})
         raise
-    now = int(time.time())
-    readings = [read_path(file, site, now) for file in files or ()]
+
+    def read(arrival: int) -> "list[Reading]":
+        return [read_path(file, site, arrival) for file in files or ()]
+
+    checked = (
+        checked_against(folder, site, str(site_file), read) if folder else checked_alone(site, read, int(time.time()))
+    )
+    now, readings = checked.now, checked.readings
     standing = standing_tasks(readings)
     tasks = [entry.task for entry in standing]
-    problems = adapter_problems(site, str(site_file)) + site_warnings(site, site_file, now, tasks)
+    problems = (
+        checked.site_problems + adapter_problems(site, str(site_file)) + site_warnings(site, site_file, now, tasks)
+    )
     problems += [*(problem for reading in readings for problem in reading.problems), *box_id_clashes(standing)]
     print_problems(problems)
     if as_json:

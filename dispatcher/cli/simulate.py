@@ -55,8 +55,7 @@ def simulate(
     )
     first, last = instant_from(start, "--start", site), instant_from(end, "--end", site)
     readings = read_inputs(site, demand, events or [], first or EPOCH)
-    require_sound(readings)
-    span = span_of(site, readings)
+    span = span_of(site, require_sound(site, readings, first or EPOCH))
     if first is None:
         first = span[0] if span else min(int(time.time()), last - 1 if last else sys.maxsize)
         # A row with no `announced` counts as announced at the start, which is known only now.
@@ -65,7 +64,7 @@ def simulate(
         last = max(span[1], first + 1) if span else first + 1
     if last <= first:
         raise refusal("--end", f"{site.iso(last)} is not after the start, {site.iso(first)}")
-    print_problems(problem for reading in readings for problem in reading.problems)
+    print_problems(problem for reading in require_sound(site, readings, first) for problem in reading.problems)
     set_up_logs(logging.WARNING if sys.stderr.isatty() else logging.INFO, readable=True)
     with progress_bar("Planning steps") as progress:
         summary = take_steps(site, readings, out, first, last, Planner(True, save_models), progress)

@@ -52,8 +52,8 @@ def _verify_files(
 
     site = read_site(site_file)
     moves = read_moves(move_files, site)
-    readings = read_inputs(site, [demand], events, min((move.step for move in moves), default=EPOCH))
-    require_sound(readings)
+    start = min((move.step for move in moves), default=EPOCH)
+    readings = require_sound(site, read_inputs(site, [demand], events, start), start)
     print_problems(problem for reading in readings for problem in reading.problems)
     return verify_moves(site, readings, moves, instant_from(until, "--until", site))
 

@@ -22,19 +22,33 @@ class Amendment(NamedTuple):
 
 
 def amendment(
-    before: Ledger, revision: Revision, start: Instant, last_period: tuple[Instant, Instant], numbered: Numbering
+    before: Ledger,
+    revision: Revision,
+    start: Instant,
+    last_period: tuple[Instant, Instant],
+    numbered: Numbering,
+    cause: str | None,
 ) -> Amendment:
-    """A move that the new plan repeats stands, and keeps its id. Raises `Refusal` if a move breaks a rule."""
+    """A move that the new plan repeats stands, and keeps its id. Raises `Refusal` if a move breaks a rule.
+
+    `cause` is the id of the news that called for the plan.
+    """
     last_step, period_end = last_period
     aboard = boxes_on_trucks(revision.ledger.state)
     added, draft = split_at(revision.plan.moves, period_end, aboard)
     # If the next period is already published, what falls in it belongs to that period's step.
     in_next_period = set(split_at(added, last_step, aboard)[1]) if start < last_step else set()
 
+    departs = {move.resource: move.start for move in revision.plan.moves if move.action == "depart"}
+
+    def revocation_of(move: Move) -> Move:
+        expected = departs.get(move.resource) if move.action == "depart" else None
+        return move.revocation("replan", cause, expected)._replace(step=start)
+
     def keeping(repeated: set[Move]) -> Amendment:
         revoked = [move for move in revision.revoked if move.as_draft() not in repeated]
         new = [m._replace(step=last_step if m in in_next_period else start) for m in added if m not in repeated]
-        moves = numbered([*(move.revocation()._replace(step=start) for move in revoked), *new])
+        moves = numbered([*map(revocation_of, revoked), *new])
         gone = {move.id for move in revoked}
         standing = in_order([*(move for move in before.moves if move.id not in gone), *moves[len(revoked) :]])
         # The new moves fall among the old ones, so all are replayed as a restart would.

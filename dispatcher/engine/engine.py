@@ -3,27 +3,24 @@
 Each decision is one transaction, and the ledger in memory moves on only after it is stored.
 """
 
+import threading
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import structlog
 
-from adapters.problems import InputRefused, Problem
 from adapters.reading import Reading
+from dispatcher.engine.admission.rows import Admission
 from dispatcher.engine.diff import amendment
-from dispatcher.engine.intake import drop_repeats
+from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner, window_of
 from dispatcher.engine.replan import Replanning, boxes_on_trucks
-from dispatcher.engine.targets import with_known_targets
-from dispatcher.engine.triggers import changes, may_improve, needs_mending
+from dispatcher.engine.site_change import put_in_force
+from dispatcher.engine.triggers import finds_the_port_idle, may_improve, needs_mending
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
 from dispatcher.store.settings import LastReplan
-from models.demand import Task
-from models.history.facts import Fact
-from models.history.ledger import Ledger
-from models.history.revoke import Repair, conflicts_of, repair
 from models.moves import Move
 from models.planning.plan import Plan
 from models.port.site import Site
@@ -53,6 +50,8 @@ class Engine:
         self.store = store
         self.planner = planner
         self.ledger = store.ledger()
+        self.lock = threading.RLock()
+        """Held while stored rows and the ledger change together. Take it before any transaction."""
         self._solver: str | None = None
         self._asked_while_planning = False
 
@@ -68,8 +67,11 @@ class Engine:
 
     def receive(self, reading: Reading, source: str, arrived: Instant) -> Reading:
         """Store a file's good rows, and return what was taken and what was not. They act once they are taken in."""
-        reading = with_known_targets(reading, self.store, self.ledger)
-        self.store.feeds.add(reading, source, arrived)
+        with self.lock, self.store.database.transaction():
+            admission = Admission(self.ledger.site, self.store, self.ledger)
+            reading = admission.admit(reading, arrived)
+            admission.messages.save(arrived)
+            self.store.feeds.add(reading, source, arrived)
         return reading
 
     def request_replan(self, now: Instant) -> None:
@@ -95,24 +97,18 @@ class Engine:
         if not rows:
             return None
         now = max(now, self.store.feeds.last_known())
-        taken, void, notes = drop_repeats(rows, self.store, self.ledger, now)
-        facts = [Fact(now, row.news) for row in taken]
-        ledger = self.ledger.waking(
-            self.store.archive.named(row.news.id for row in taken if isinstance(row.news, Task))
-        )
-        result = repair(ledger, facts, now)
-        row_of = {id(fact): row for fact, row in zip(facts, taken, strict=True)}
-        notes += [(row_of[id(fact)], note) for fact, note in result.notes]
-        with self.store.database.transaction():
-            self.store.feeds.mark_known(taken, void, now)
-            warnings = [self.store.feeds.note(row.number, note) for row, note in notes]
-            batch = self._store_revocations(result, now)
-            self._note_what_is_called_for(ledger, result, facts, now)
-        self.ledger = result.ledger
+        news = take_in(rows, self.store, self.ledger, now)
+        with self.lock:
+            with self.store.database.transaction():
+                self.store.feeds.mark_known(news.taken, news.void, now)
+                warnings = [self.store.feeds.note(row.number, note) for row, note in news.notes]
+                batch = self._store_revocations(news, now)
+                self._note_what_is_called_for(news, now)
+            self.ledger = news.after
         for warning in warnings:
             log.warning("row not fully applied", problem=str(warning))
         if batch:
-            log.warning("moves revoked", at=ledger.site.iso(now), revoked=batch.revoked)
+            log.warning("moves revoked", at=self.ledger.site.iso(now), revoked=batch.revoked)
         return batch
 
     def plan_step(self, period: Period, seconds: float) -> Plan:
@@ -121,7 +117,7 @@ class Engine:
     def commit_step(self, period: Period, plan: Plan, now: Instant) -> BatchRecord:
         """`plan` is from `plan_step`, with nothing taken in since."""
         moves, draft = split_at(plan.moves, period.end, boxes_on_trucks(self.ledger.state))
-        moves = self.store.batches.numbered([move._replace(step=period.start) for move in moves])
+        moves = self._numbered([move._replace(step=period.start) for move in moves])
         ledger = replace(self.ledger.followed_by(moves), draft=tuple(draft))
         with self.store.database.transaction():
             batch = self.store.batches.add("step", *period, now, moves, plan.quality)
@@ -136,31 +132,30 @@ class Engine:
         return batch
 
     def change_site(self, site: Site, now: Instant, file: str) -> None:
-        """Raises `InputRefused`, and changes nothing, if the site conflicts with what is committed."""
-        if site.model_dump() == self.ledger.site.model_dump():
-            return
-        now = max(now, self.store.feeds.last_known())
-        if conflicts := conflicts_of(site, self.ledger, now):
-            raise InputRefused(Problem("error", file, None, None, conflict) for conflict in conflicts)
-        ledger = repair(self.ledger, [Fact(now, site)], now).ledger
-        self.store.feeds.add_site(site, now)
-        self.ledger = ledger
+        """Raises `InputRefused`, and changes nothing, if the site would leave a stored row without a place."""
+        with self.lock:
+            self.ledger = put_in_force(site, self.store, self.ledger, max(now, self.store.feeds.last_known()), file)
 
-    def _note_what_is_called_for(self, before: Ledger, result: Repair, facts: Sequence[Fact], now: Instant) -> None:
-        after, period_end = result.ledger, self.covered_until or now
-        changed = changes(before, after, (news for _, news in facts if not isinstance(news, Site)))
-        is_spoilt = bool(result.revoked) or needs_mending(before, after, changed)
-        if after.site.planning.replan:
-            if is_spoilt or may_improve(before, after, changed, period_end):
-                self._replan_soon(now, may_wait=not is_spoilt)
-        elif is_spoilt:
-            self.store.settings.mend_at = now
+    def _numbered(self, moves: Sequence[Move]) -> list[Move]:
+        edition = self.ledger.state.edition
+        return self.store.batches.numbered([move if move.revokes else move._replace(edition=edition) for move in moves])
 
-    def _store_revocations(self, result: Repair, now: Instant) -> BatchRecord | None:
-        if not result.revoked:
+    def _note_what_is_called_for(self, news: Outcome, now: Instant) -> None:
+        settings, is_spoilt = self.store.settings, needs_mending(news)
+        replans = news.after.site.planning.replan
+        if news.taken_back or (replans and (is_spoilt or may_improve(news, self.covered_until or now))):
+            self._replan_soon(now, may_wait=not (is_spoilt or news.taken_back))
+        if (is_spoilt and not replans) or (settings.mode == "service" and finds_the_port_idle(news, now)):
+            settings.mend_at = now
+        if news.changed and settings.replan_cause is None and (settings.mend_at or settings.replan_at):
+            causes = (move.cause for move in news.revocations if move.cause)
+            settings.replan_cause = next(causes, (news.taken_back or news.changed)[0].id)
+
+    def _store_revocations(self, news: Outcome, now: Instant) -> BatchRecord | None:
+        if not news.revocations:
             return None
-        revocations = self.store.batches.numbered([move.revocation()._replace(step=now) for move in result.revoked])
-        self.store.settings.draft = result.ledger.draft
+        revocations = self._numbered([move._replace(step=now) for move in news.revocations])
+        self.store.settings.draft = news.after.draft
         return self.store.batches.add("revocation", now, self.covered_until or now, now, revocations)
 
     def _replan(self, now: Instant, start: Instant, seconds: float, may_revoke: bool) -> BatchRecord | None:
@@ -176,7 +171,9 @@ class Engine:
         else:
             revision = replanning.improved()
         period = last.step, last.period_end
-        ledger, moves = amendment(self.ledger, revision, start, period, self.store.batches.numbered)
+        ledger, moves = amendment(
+            self.ledger, revision, start, period, self._numbered, self.store.settings.replan_cause
+        )
         with self.store.database.transaction():
             quality = revision.plan.quality
             batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None
@@ -202,6 +199,8 @@ class Engine:
             self.store.settings.mend_at = None
             if replan_too and not self._asked_while_planning:
                 self.store.settings.replan_at = None
+            if self.store.settings.replan_at is None:
+                self.store.settings.replan_cause = None
 
     def _log_commit(self, event: str, batch: BatchRecord, moves: Sequence[Move], plan: Plan) -> None:
         quality, state = plan.quality, self.ledger.state

@@ -1,58 +1,49 @@
-"""Whether news can wait for the next step. `before` and `after` are the ledger without and with it."""
+"""Whether news can wait for the next step."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
+from dispatcher.engine.intake import Outcome
 from models.demand import Task
 from models.events import Event
-from models.history.ledger import Ledger
-from models.state.state import Stage, State, TrainStatus
-from models.times import EPOCH, Instant
-
-Row = Task | Event
+from models.state.state import Stage, TrainStatus
+from models.times import Instant
 
 
-def changes(before: Ledger, after: Ledger, rows: Iterable[Row]) -> list[Row]:
-    """The rows that are neither a repeat, nor overruled by one announced later."""
-    return [row for row in rows if _terms(before.state, row) != _terms(after.state, row)]
-
-
-def needs_mending(before: Ledger, after: Ledger, changed: list[Row]) -> bool:
+def needs_mending(news: Outcome) -> bool:
     """Whether work that has begun may be left unfinished, even with no move revoked."""
-    if any(isinstance(row, Event) for row in changed):
+    if news.revocations or any(isinstance(row, Event) for row in news.changed):
         return True
-    if not any(row.id in before.state.visits for row in changed):
+    if not any(row.id in news.before.state.visits for row in news.changed):
         return False
-    state = after.drafted[1]
-    opened = (name for name, train in after.state.trains.items() if train.status is TrainStatus.OPEN)
+    state = news.after.drafted[1]
+    opened = (name for name, train in news.after.state.trains.items() if train.status is TrainStatus.OPEN)
     return any(state.trains[name].status is TrainStatus.OPEN for name in opened) or any(
         vehicle.cargo for vehicle in state.vehicles.values()
     )
 
 
-def may_improve(before: Ledger, after: Ledger, changed: list[Row], period_end: Instant) -> bool:
+def finds_the_port_idle(news: Outcome, now: Instant) -> bool:
+    """Whether demand has come while no committed move is left to make."""
+    has_demand = any(isinstance(row, Task) and not row.cancelled for row in news.changed)
+    return has_demand and all(move.end < now for move in news.after.moves)
+
+
+def may_improve(news: Outcome, period_end: Instant) -> bool:
     """Whether a changed task has boxes to move in this period, or could fill a train for others that have none."""
-    names = [row.id for row in changed if isinstance(row, Task)]
-    visits = [ledger.state.visits.get(name) for ledger in (before, after) for name in names]
+    names = [row.id for row in news.changed if isinstance(row, Task)]
+    visits = [ledger.state.visits.get(name) for ledger in (news.before, news.after) for name in names]
     tasks = [visit.task for visit in visits if visit and not visit.task.cancelled]
-    if any(task.release < period_end for task in tasks):
+    site, delays = news.after.site, news.after.state.disruptions.delays
+    if any(min(task.release, delays.get(task.origin, task.release)) < period_end for task in tasks):
         return True
-    soon = [task for task in tasks if task.release < period_end + after.site.planning.commit_seconds]
-    if not soon:
+    soon = [task for task in tasks if task.release < period_end + site.planning.commit_seconds]
+    if not (soon := [task for task in soon if task.destination in site.hinterland]):
         return False
-    state = after.drafted[1]
+    state = news.after.drafted[1]
     left = {
         state.task_of(box) for box in state.boxes.values() if box.stage is not Stage.GONE and box.ready < period_end
     }
     return any(
-        other.destination == task.destination and task.release < other.due and not other.cancelled
+        other.destination == task.destination and (task.release < other.due or site.planning.send_late)
         for task in soon
         for other in left
+        if not other.cancelled
     )
-
-
-def _terms(state: State, row: Row) -> Row | None:
-    known: Row | None = state.events.get(row.id)
-    if isinstance(row, Task):
-        known = state.visits[row.id].task if row.id in state.visits else None
-    return known and replace(known, announced=EPOCH)

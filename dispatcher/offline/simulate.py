@@ -11,6 +11,7 @@ from adapters.problems import InputRefused, Problem, has_error, refusal
 from adapters.publishers.outbox import Outbox
 from adapters.reading import Entry, Reading
 from adapters.revisions import box_id_clashes, standing_tasks
+from dispatcher.engine.admission.rows import Admission, demand_first
 from dispatcher.engine.engine import Engine
 from dispatcher.engine.planner import Planner
 from dispatcher.engine.publishing import batch_of
@@ -37,16 +38,15 @@ def simulate(
     progress: Progress | None = None,
 ) -> dict[str, Any]:
     """Write `state.db`, `moves/` and `summary.json` into `out`, and return the summary."""
-    require_sound(readings)
+    readings = require_sound(site, readings, start)
     _clear(out)
     steps = range(start, end, site.planning.commit_seconds)
     with Store(out, write=True, durable=False) as store:
         store.settings.mode = "simulation"
         engine = Engine(store, site, planner or Planner(strict=True))
         reports = _Reports(engine)
-        # A hold needs its task, so files of demand go first.
-        for reading in sorted(readings, key=lambda r: any(isinstance(news, Event) for _, news in r.entries)):
-            engine.receive(reports.set_aside(reading), "file", start)
+        for index in demand_first(readings):
+            store.feeds.add(reports.set_aside(readings[index]), "file", start)
         if not steps:
             engine.apply_new_rows(start)
         host = VirtualHost(engine, start, lambda batch: reports.hand_over(batch.committed))
@@ -67,7 +67,7 @@ def simulate(
 
 
 def span_of(site: Site, readings: Sequence[Reading]) -> tuple[Instant, Instant] | None:
-    """From the first release to the last due time, and past a train that leaves just then."""
+    """From the first release to the last due time, and past a train that leaves just then. `readings` are admitted."""
     tasks = [news for reading in readings for _, news in reading.entries if isinstance(news, Task) and news.boxes]
     if not tasks:
         return None
@@ -75,19 +75,14 @@ def span_of(site: Site, readings: Sequence[Reading]) -> tuple[Instant, Instant] 
     return min(task.release for task in tasks), last_due + any(departures_between(site, last_due, last_due))
 
 
-def require_sound(readings: Sequence[Reading]) -> None:
-    """Refuse the run on any error, with every problem."""
+def require_sound(site: Site, readings: Sequence[Reading], arrived: Instant) -> list[Reading]:
+    """The readings as a service would admit them. Refuses the run on any error, with every problem."""
+    readings = Admission(site, knows_all=True).admit_all(readings, arrived)
     problems = [problem for reading in readings for problem in reading.problems]
     problems += box_id_clashes(standing_tasks(readings))
-    tasks = {news.id for reading in readings for _, news in reading.entries if isinstance(news, Task)}
-    problems += [
-        Problem("error", reading.file, row, "target", f'"{news.target}" is not a task of the demand')
-        for reading in readings
-        for row, news in reading.entries
-        if isinstance(news, Event) and news.kind == "hold" and news.target not in tasks
-    ]
     if has_error(problems):
         raise InputRefused(problems)
+    return readings
 
 
 def _clear(out: Path) -> None:
@@ -119,7 +114,7 @@ class _Reports:
     def set_aside(self, reading: Reading) -> Reading:
         others = []
         for row, news in reading.entries:
-            if isinstance(news, Event) and news.is_about_a_move:
+            if isinstance(news, Event) and (news.is_about_a_move or news.is_tracking_report):
                 self._waiting.append((reading.file, row, news))
             else:
                 others.append(Entry(row, news))

@@ -5,18 +5,21 @@ from dataclasses import replace
 
 from adapters.problems import InputRefused, Problem, has_error
 from adapters.reading import Reading
-from dispatcher.engine.intake import drop_repeats
+from dispatcher.engine.admission.rows import Admission
+from dispatcher.engine.intake import take_in
 from dispatcher.engine.planner import Planner
 from dispatcher.engine.replan import Replanning, Revision
-from dispatcher.engine.targets import with_known_targets
+from dispatcher.engine.site_change import refusing_reused_names
 from dispatcher.store import Store
 from dispatcher.store.clock import present_of
 from dispatcher.views.comparison import Comparison, Future, comparison
 from models import rules
 from models.demand import Task
+from models.history.conflicts import out_of_place
 from models.history.facts import Fact, News, overridden
 from models.history.ledger import Ledger
-from models.history.revoke import left_without_a_place, repair
+from models.history.renaming import Renaming
+from models.history.revoke import repair
 from models.port.site import Site
 
 
@@ -26,36 +29,53 @@ class WhatIf:
         with store.database.transaction(write=False):
             ledger, last = store.ledger(), store.batches.last("step")
             self.now = max(present_of(store), store.feeds.last_known())
-            waiting = [row.news for row in drop_repeats(store.feeds.waiting(self.now), store, ledger, self.now).taken]
+            self._ledger = take_in(store.feeds.waiting(self.now), store, ledger, self.now).after
         self._store, self.site = store, ledger.site
         self._period_end = max(last.period_end if last else 0, self.now + 1)
-        self._ledger, _ = self._knowing(ledger, waiting)
         self._changed_site: list[Site] = []
 
     def change_site(self, site: Site, file: str) -> None:
         """Committed moves that it makes impossible are revoked. `[planning]` stays, so that both plans reach as far."""
-        if conflicts := list(left_without_a_place(site, self._ledger.state_at(self.now))):
+        renaming = Renaming.between(self.site, site)
+        with refusing_reused_names(renaming, file):
+            ledger = renaming.ledger(self._ledger)
+        present = ledger.state_at(self.now)
+        conflicts = [
+            f"{name} cannot be removed while it has boxes aboard"
+            for name, vehicle in present.vehicles.items()
+            if vehicle.cargo and name not in site.vehicle
+        ]
+        if conflicts := [*conflicts, *out_of_place(site, present)]:
             raise InputRefused(Problem("error", file, None, None, conflict) for conflict in conflicts)
-        self._changed_site = [site.with_planning(**self.site.planning.model_dump())]
+        self._ledger, self._changed_site = ledger, [site.with_planning(**self.site.planning.model_dump())]
 
     def compare(self, readings: Sequence[Reading], planner: Planner, seconds: float) -> Comparison:
         """Each plan is made as a replan is, in up to `seconds`. Every row counts as announced now."""
-        news = [*self._changed_site, *self._rows_of(readings)]
+        rows, warnings = self._rows_of(readings)
         before = self._planned(self._ledger, planner, seconds)
         # Setting out from the first plan keeps the search's luck out of the difference.
-        ledger, warnings = self._knowing(replace(before.ledger, draft=before.plan.moves), news)
+        ledger = replace(before.ledger, draft=before.plan.moves)
+        if self._changed_site:
+            # As if they had been planned under it, so that the site in force excuses none of them.
+            edition = ledger.state.edition + 1
+            moves = (move._replace(edition=edition) if move.start >= self.now else move for move in ledger.moves)
+            ledger = replace(ledger, moves=tuple(moves))
+        ledger, notes = self._knowing(ledger, [*self._changed_site, *rows])
         after = self._planned(ledger, planner, seconds)
-        return comparison(self._future(before), self._future(after), self.now, warnings)
+        return comparison(self._future(before), self._future(after), self.now, warnings + notes)
 
-    def _rows_of(self, readings: Sequence[Reading]) -> list[News]:
-        tasks = [entry for reading in readings for entry in reading.entries if isinstance(entry.news, Task)]
-        # A hold may name a task of another of these files.
-        checked = (replace(reading, entries=reading.entries + tasks) for reading in readings)
-        problems = [p for reading in checked for p in with_known_targets(reading, self._store, self._ledger).problems]
+    def _rows_of(self, readings: Sequence[Reading]) -> tuple[list[News], list[str]]:
+        """With the warnings that the files did not have by themselves."""
+        site = self._changed_site[0] if self._changed_site else self.site
+        with self._store.database.transaction(write=False):
+            admitted = Admission(site, self._store, self._ledger).admit_all(readings, self.now)
+        problems = [problem for reading in admitted for problem in reading.problems]
         if has_error(problems):
             raise InputRefused(problems)
-        rows = sorted((entry.news for reading in readings for entry in reading.entries), key=lambda row: row.announced)
-        return [replace(row, announced=self.now) for row in rows]
+        known = {problem for reading in readings for problem in reading.problems}
+        warnings = [str(problem) for problem in problems if problem not in known and problem.column != "announced"]
+        rows = sorted((entry.news for reading in admitted for entry in reading.entries), key=lambda row: row.announced)
+        return [replace(row, announced=self.now) for row in rows], warnings
 
     def _knowing(self, ledger: Ledger, news: Sequence[News]) -> tuple[Ledger, list[str]]:
         facts = [Fact(self.now, row) for row, is_void in zip(news, overridden(news), strict=True) if not is_void]

@@ -69,6 +69,9 @@ def _resume(store: Store, settings: Settings, signals: Signals) -> tuple[Service
         site = settings.site.at_start(store)
         start, until = settings.times(site)
         require_own_history(store, is_rehearsal=start is not None)
+        # Only a rehearsal's first run has the plain ids of a simulation.
+        if start is None or not store.is_new:
+            store.batches.make_names_unique()
         engine = Engine(store, site, Planner())
     except ValueError as error:
         cause = str(error).partition("\n")[0]

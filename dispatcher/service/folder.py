@@ -10,7 +10,7 @@ from pathlib import Path
 from adapters.problems import refusal
 from dispatcher.store import Store
 
-_BATCH_FILE = re.compile(r"\d{8}T\d{6}Z-(\d+)\.jsonl")
+_BATCH_FILE = re.compile(r"\d{8}T\d{6}Z-(\d+)(-\w+)?\.jsonl")
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import replace
 
 import structlog
 
@@ -15,6 +14,7 @@ from dispatcher.service.clock import Clock
 from dispatcher.service.counters import Counters
 from models.demand import Task
 from models.events import Event
+from models.history.facts import in_force, says_the_same
 from models.times import Instant
 
 _PROBLEMS_LOGGED = 5
@@ -36,16 +36,19 @@ class Intake:
         also: Callable[[], None] | None = None,
     ) -> Reading:
         """Store the good rows for good. `also` is done in the same transaction."""
-        engine = self._engine
-        site, arrived = engine.ledger.site, engine.arrival_at(self._clock.now())
-        if expect:
-            reading = read_bytes(delivery.name, delivery.data, site, arrived, delivery.content_type, expect)
-        else:
-            reading = read_delivery(delivery, site, arrived)
-        with engine.store.database.transaction():
-            reading = engine.receive(reading, source, arrived)
-            if also:
-                also()
+        engine, stored = self._engine, None
+        while stored is None:
+            state, arrived = engine.ledger.state, engine.arrival_at(self._clock.now())
+            if expect:
+                reading = read_bytes(delivery.name, delivery.data, state.site, arrived, delivery.content_type, expect)
+            else:
+                reading = read_delivery(delivery, state.site, arrived)
+            with engine.lock, engine.store.database.transaction():
+                # If the site was changed meanwhile, the rows may name what is gone, and are read again.
+                if engine.ledger.state.edition == state.edition:
+                    stored = reading = engine.receive(reading, source, arrived)
+                    if also:
+                        also()
         if any(self._is_urgent(news, arrived) for _, news in reading.entries):
             self.has_urgent_news.set()
         self._account_for(reading, source)
@@ -58,14 +61,9 @@ class Intake:
         self._wake()
 
     def _is_urgent(self, news: Task | Event, now: Instant) -> bool:
-        state = self._engine.ledger.state
-        if isinstance(news, Event):
-            event = state.events.get(news.id)
-            return news.announced <= now and (event is None or replace(event, announced=news.announced) != news)
-        visit = state.visits.get(news.id)
-        if visit is None or news.announced > now or (news.cancelled and visit.task.cancelled):
-            return False
-        return replace(visit.task, announced=news.announced) != news
+        known = in_force(self._engine.ledger.state, news)
+        is_new_demand = known is None and isinstance(news, Task)
+        return news.announced <= now and not is_new_demand and not says_the_same(news, known)
 
     def _account_for(self, reading: Reading, source: str) -> None:
         taken, rejected = len(reading.entries), len({p.row for p in reading.problems if p.level == "error"})

@@ -1,11 +1,12 @@
 """The tasks that have left the working state."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from dispatcher.store.database import Database
 from dispatcher.store.encoding import decode, encode
 from models.history.ledger import ArchivedTask
+from models.ids import identity
 from models.times import Instant
 
 
@@ -14,11 +15,22 @@ class Archive:
         self._database = database
 
     def add(self, tasks: Sequence[ArchivedTask], since: Instant) -> None:
-        rows = [(task.visit.task.id, since, encode(task)) for task in tasks]
-        self._database.run_many("INSERT OR REPLACE INTO dormant VALUES (?, ?, ?)", rows)
+        rows = [(task.visit.task.id, since, encode(task), identity(task.visit.task.id)) for task in tasks]
+        self._database.run_many("INSERT OR REPLACE INTO dormant VALUES (?, ?, ?, ?)", rows)
 
     def named(self, tasks: Iterable[str]) -> list[ArchivedTask]:
         return self._where("task IN (SELECT value FROM json_each(?))", json.dumps(list(tasks)))
+
+    def spellings(self, identities: Iterable[str]) -> list[str]:
+        query = "SELECT task FROM dormant WHERE identity IN (SELECT value FROM json_each(?)) ORDER BY since DESC"
+        return [task for (task,) in self._database.rows(query, json.dumps(list(identities)))]
+
+    def rewrite(self, changed: Callable[[ArchivedTask], ArchivedTask]) -> None:
+        query, last = "SELECT rowid, body FROM dormant WHERE rowid > ? ORDER BY rowid LIMIT 1000", 0
+        while rows := self._database.rows(query, last):
+            bodies = [(encode(changed(decode(ArchivedTask, body))), number) for number, body in rows]
+            self._database.run_many("UPDATE dormant SET body = ? WHERE rowid = ?", bodies)
+            last = rows[-1][0]
 
     def matching(self, text: str, limit: int) -> list[ArchivedTask]:
         """Those whose id holds `text`, letter case aside. The latest first."""

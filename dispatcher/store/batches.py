@@ -1,19 +1,23 @@
 """What was committed: batches of moves, in the order in which publishers send them."""
 
 import json
+import secrets
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC
 from typing import Any, Literal, NamedTuple
 
 from dispatcher.store.database import Database
 from dispatcher.store.encoding import MOVE_COLUMNS, decode, encode, move_from_row, move_row
 from dispatcher.store.streams import number_in_streams
+from models.history.renaming import Renaming
 from models.moves import Move
 from models.planning.plan import Quality
 from models.times import EPOCH, NEVER, Instant, local
 
 BatchKind = Literal["step", "revocation", "replan"]
+
+_MARK_LETTERS, _MARK_LENGTH = "0123456789abcdefghjkmnpqrstvwxyz", 6
 
 
 class BatchRecord(NamedTuple):
@@ -33,6 +37,14 @@ class BatchRecord(NamedTuple):
 class Batches:
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._suffix = ""
+
+    def make_names_unique(self) -> None:
+        """End each new move's id and batch's name with a random mark.
+
+        A restored backup cannot know which numbers were used after it was made, nor even that it is one.
+        """
+        self._suffix = "-" + "".join(secrets.choice(_MARK_LETTERS) for _ in range(_MARK_LENGTH))
 
     def numbered(self, moves: Sequence[Move]) -> list[Move]:
         """The moves, which have their `step`, with ids that were never used."""
@@ -42,7 +54,7 @@ class Batches:
         result = []
         for move in moves:
             used[move.step] += 1
-            result.append(move._replace(id=f"{stamps[move.step]}-{used[move.step]:04}"))
+            result.append(move._replace(id=f"{stamps[move.step]}-{used[move.step]:04}{self._suffix}"))
         return result
 
     def add(
@@ -61,7 +73,8 @@ class Batches:
             # A repair can come after the next period was published, and its name must still sort after that one's.
             stamp = max(_stamp(step), last.name.partition("-")[0] if last else "")
             counts = len(moves) - len(revoked), len(revoked)
-            record = BatchRecord(sequence, kind, f"{stamp}-{sequence:08}", step, period_end, now, *counts, quality)
+            name = f"{stamp}-{sequence:08}{self._suffix}"
+            record = BatchRecord(sequence, kind, name, step, period_end, now, *counts, quality)
             self._database.run(
                 "INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", *record[:-1], quality and encode(quality)
             )
@@ -70,6 +83,13 @@ class Batches:
                 [(sequence, move.revokes is None, *move_row(move)) for move in moves],
             )
             self._database.run_many("UPDATE moves SET is_standing = 0 WHERE id = ?", revoked)
+            # A revocation is a copy of the move as it was published, whatever has been renamed since.
+            self._database.run(
+                "UPDATE moves AS copy SET (resource, source, target) ="
+                " (SELECT resource, source, target FROM moves WHERE id = copy.revokes)"
+                " WHERE batch = ? AND revokes IS NOT NULL",
+                sequence,
+            )
             number_in_streams(self._database, sequence)
         return record
 
@@ -97,7 +117,17 @@ class Batches:
         self._database.run("INSERT OR REPLACE INTO cursors VALUES (?, ?)", publisher, sequence)
 
     def moves_of(self, batch: BatchRecord) -> list[Move]:
-        return self._moves_where("batch = ? ORDER BY number", batch.sequence)
+        """As they were published."""
+        return self._as_published("batch = ? ORDER BY number", batch.sequence)
+
+    def add_renaming(self, edition: int, renaming: Renaming) -> None:
+        """Moves of earlier editions are then read in the new names, except by `moves_of` and `page`."""
+        self._database.run("INSERT INTO renamings VALUES (?, ?)", edition, encode(renaming))
+
+    def revoked_for(self, causes: Iterable[str], since: Instant) -> set[tuple[str, str | None]]:
+        """Each of these ids that has had moves revoked, with each vehicle or train of those moves."""
+        clause = "starts >= ? AND cause IN (SELECT value FROM json_each(?))"
+        return {(str(m.cause), m.carrier) for m in self._as_published(clause, since, json.dumps(list(causes)))}
 
     def standing(self, since: Instant = EPOCH, before: Instant = NEVER) -> list[Move]:
         clause = "is_standing AND starts >= ? AND starts < ? ORDER BY starts, ends, number"
@@ -132,6 +162,13 @@ class Batches:
         return next(iter(self._moves_where("id = ?", name)), None)
 
     def _moves_where(self, clause: str, *values: object) -> list[Move]:
+        moves = self._as_published(clause, *values)
+        for edition, body in self._database.rows("SELECT edition, body FROM renamings ORDER BY edition"):
+            renaming = decode(Renaming, body)
+            moves = [renaming.move(move) if move.edition < edition else move for move in moves]
+        return moves
+
+    def _as_published(self, clause: str, *values: object) -> list[Move]:
         return [
             move_from_row(row)
             for row in self._database.rows(f"SELECT {MOVE_COLUMNS} FROM moves WHERE {clause}", *values)

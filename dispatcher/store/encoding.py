@@ -3,7 +3,7 @@
 import json
 from collections.abc import Hashable
 from functools import cache
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, Literal, NamedTuple, TypeVar, cast
 
 from pydantic import TypeAdapter
 from pydantic_core import to_json
@@ -14,11 +14,16 @@ from models.events import Event
 from models.history.facts import News
 from models.moves import Move
 from models.port.site import Site
-from models.state.state import Box, State, Totals, Train, VehicleState, Visit
+from models.state.state import Box, EarlierSite, State, Totals, Train, VehicleState, Visit
+from models.times import Instant
 
 T = TypeVar("T")
+Kind = Literal["task", "event", "site"]
 
-MOVE_COLUMNS = "kind, action, resource, vehicle, source, target, starts, ends, boxes, id, step, revokes"
+MOVE_COLUMNS = (
+    "kind, action, resource, vehicle, source, target, starts, ends, boxes, id, step,"
+    " revokes, reason, cause, expected, edition"
+)
 
 
 class _Snapshot(NamedTuple):
@@ -31,6 +36,10 @@ class _Snapshot(NamedTuple):
     handlings: dict[str, list[Span]]
     events: list[Event]
     totals: Totals
+    postponed: dict[str, Instant]
+    edition: int
+    earlier_sites: dict[int, EarlierSite]
+    retired: dict[str, VehicleState]
 
 
 @cache
@@ -60,14 +69,21 @@ def decode(kind: type[T], text: str) -> T:
     return value
 
 
-_NEWS: dict[str, type[News]] = {"task": Task, "event": Event, "site": Site}
+_NEWS: dict[Kind, type[News]] = {"task": Task, "event": Event, "site": Site}
 
 
-def kind_of(news: News) -> str:
-    return next(name for name, kind in _NEWS.items() if isinstance(news, kind))
+_KINDS = {of: kind for kind, of in _NEWS.items()}
 
 
-def decode_news(kind: str, text: str) -> News:
+def kind_named(of: type[News]) -> Kind:
+    return _KINDS[of]
+
+
+def kind_of(news: News) -> Kind:
+    return _KINDS[type(news)]
+
+
+def decode_news(kind: Kind, text: str) -> News:
     return decode(_NEWS[kind], text)
 
 
@@ -84,6 +100,10 @@ def encode_state(state: State) -> str:
             handlings=state.handlings,
             events=events,
             totals=state.totals,
+            postponed=state.postponed,
+            edition=state.edition,
+            earlier_sites=state.earlier_sites,
+            retired=state.retired,
         )
     )
 
@@ -100,6 +120,10 @@ def decode_state(text: str) -> State:
         handlings=saved.handlings,
         events={event.id: event for event in saved.events},
         totals=saved.totals,
+        postponed=saved.postponed,
+        edition=saved.edition,
+        earlier_sites=saved.earlier_sites,
+        retired=saved.retired,
     )
 
 

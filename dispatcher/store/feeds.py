@@ -1,24 +1,27 @@
 """The files that came in, their problems, and the facts they brought."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from adapters.problems import Problem
 from adapters.reading import Reading
 from dispatcher.store.database import Database
-from dispatcher.store.encoding import decode, decode_news, encode, kind_of
+from dispatcher.store.encoding import Kind, decode, decode_news, encode, kind_of
 from models.demand import Task
 from models.events import Event
-from models.history.facts import Fact, News
+from models.history.facts import Fact, Row
 from models.port.site import Site
 from models.times import NEVER, Instant
+
+_NAMED = "kind = ? AND name IN (SELECT value FROM json_each(?))"
 
 
 class Waiting(NamedTuple):
     """A stored row that the dispatcher has not taken in yet."""
 
     number: int
-    news: News
+    news: Row
 
 
 class FileRecord(NamedTuple):
@@ -34,7 +37,8 @@ class Feeds:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def add(self, reading: Reading, source: str, arrived: Instant) -> None:
+    def add(self, reading: Reading, source: str, arrived: Instant) -> int:
+        """Returns the file's number."""
         rejected = len({problem.row for problem in reading.problems if problem.level == "error"})
         with self._database.transaction():
             file = self._database.run(
@@ -52,11 +56,14 @@ class Feeds:
                     for p in reading.problems
                 ],
             )
+        return file
 
     def add_site(self, site: Site, known: Instant) -> None:
-        with self._database.transaction():
-            statement = "INSERT INTO facts (kind, name, announced, body) VALUES ('site', ?, ?, ?)"
-            self.mark_known([Waiting(self._database.run(statement, site.name, known, encode(site)), site)], [], known)
+        self._database.run(
+            "INSERT INTO facts (kind, name, announced, known, turn, body)"
+            " VALUES ('site', ?1, ?2, ?2, (SELECT coalesce(max(turn), 0) + 1 FROM facts), ?3)",
+            *(site.name, known, encode(site)),
+        )
 
     def next_announcement(self) -> Instant | None:
         at: Instant | None = self._database.value("SELECT min(announced) FROM facts WHERE known IS NULL")
@@ -65,7 +72,36 @@ class Feeds:
     def waiting(self, announced_by: Instant) -> list[Waiting]:
         """In the order in which they override each other."""
         query = "SELECT id, kind, body FROM facts WHERE known IS NULL AND announced <= ? ORDER BY announced, id"
-        return [Waiting(n, decode_news(kind, body)) for n, kind, body in self._database.rows(query, announced_by)]
+        return [Waiting(n, _decode_row(kind, body)) for n, kind, body in self._database.rows(query, announced_by)]
+
+    def waiting_names(self, kind: Kind) -> list[str]:
+        query = (
+            "SELECT name FROM facts INDEXED BY facts_by_time WHERE known IS NULL AND kind = ?"
+            " GROUP BY name ORDER BY min(id)"
+        )
+        return [name for (name,) in self._database.rows(query, kind)]
+
+    def waiting_rows(self, kind: Kind, names: Iterable[str]) -> list[Row]:
+        query = (
+            f"SELECT body FROM facts INDEXED BY facts_by_time WHERE known IS NULL AND {_NAMED} ORDER BY announced, id"
+        )
+        return [_decode_row(kind, body) for (body,) in self._database.rows(query, kind, json.dumps(list(names)))]
+
+    def last_taken(self, kind: Kind, names: Iterable[str]) -> list[Row]:
+        """For each id, the last row that was taken in."""
+        query = (
+            "SELECT body, max(turn) FROM facts INDEXED BY facts_taken_by_name"
+            f" WHERE turn IS NOT NULL AND {_NAMED} GROUP BY name"
+        )
+        return [_decode_row(kind, body) for body, _ in self._database.rows(query, kind, json.dumps(list(names)))]
+
+    def last_announced(self, kind: Kind, names: Iterable[str]) -> dict[str, Instant]:
+        # A feed that repeats its list leaves thousands of rows under one id, and this reads only the last.
+        query = (
+            "SELECT value, (SELECT coalesce(max(announced), 0) FROM facts WHERE kind = ? AND name = value)"
+            " FROM json_each(?)"
+        )
+        return dict(self._database.rows(query, kind, json.dumps(list(names))))
 
     def has_waiting_report(self) -> bool:
         """Whether an event about a move is still to be taken in."""
@@ -78,6 +114,11 @@ class Feeds:
         marks: list[tuple[object, ...]] = [(known, last + n, row.number) for n, row in enumerate(taken, 1)]
         marks += [(known, None, row.number) for row in overridden]
         self._database.run_many("UPDATE facts SET known = ?, turn = ? WHERE id = ?", marks)
+
+    def place_of(self, fact_number: int) -> tuple[int, int | None]:
+        """The number of a stored row's file, and its row in that."""
+        ((file, row),) = self._database.rows("SELECT file, row FROM facts WHERE id = ?", fact_number)
+        return file, row
 
     def note(self, fact_number: int, message: str) -> Problem:
         """Record a warning about a stored row."""
@@ -100,7 +141,7 @@ class Feeds:
         )
         return [decode(Event, body) for (body,) in self._database.rows(query, known)]
 
-    def has_later_row(self, row: Task | Event) -> bool:
+    def has_later_row(self, row: Row) -> bool:
         """Whether a row with its id that was announced later is known, if only as a repeat."""
         query = (
             "SELECT 1 FROM facts INDEXED BY facts_by_name"
@@ -132,6 +173,10 @@ class Feeds:
         query = "SELECT level, row, field, message FROM problems WHERE file = ? ORDER BY rowid LIMIT ?"
         rows = self._database.rows(query, file.number, limit)
         return [Problem(level, file.name, row, column, message) for level, row, column, message in rows]
+
+
+def _decode_row(kind: Kind, body: str) -> Row:
+    return decode(Task, body) if kind == "task" else decode(Event, body)
 
 
 def _storable(text: str) -> str:

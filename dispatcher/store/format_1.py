@@ -19,11 +19,23 @@ _TOTALS = ("demand_teu", "delivered_teu", "late_teu", "trains")
 _MOVE = ("kind", "action", "resource", "vehicle", "source", "target", "start", "end", "boxes", "id", "step", "revokes")
 _NO_LIMIT = 2**40
 
+_SITES = "SELECT count(*) FROM facts WHERE kind = 'site'"
+_EDITIONS_AND_ROWS = (
+    f"UPDATE snapshots SET body = json_set(body, '$.edition', ({_SITES} AND known < since))",
+    f"UPDATE moves SET edition = ({_SITES} AND known <= (SELECT committed FROM batches WHERE sequence = batch))"
+    f" WHERE ({_SITES})",
+    # A revised size or release did not bind the boxes that had left their origin, and the stored moves rest on that.
+    "UPDATE facts SET body = json_set(body, '$.binds_moved_boxes', json('false'))"
+    " WHERE kind = 'task' AND turn NOT NULL",
+)
+
 
 def upgrade(connection: Connection) -> None:
     _rewrite(connection, "snapshots", "body", "true", _snapshot)
     _rewrite(connection, "dormant", "body", "true", _archived_task)
     _rewrite(connection, "settings", "value", "name = 'draft'", lambda moves: [_named(_MOVE, move) for move in moves])
+    for statement in _EDITIONS_AND_ROWS:
+        connection.execute(statement)
     _number_streams(connection)
 
 
@@ -55,6 +67,9 @@ def _snapshot(values: list[Any]) -> Record:
         "vehicles": {name: _named(_VEHICLE, vehicle) for name, vehicle in old["vehicles"].items()},
         "trains": {name: _train(train) for name, train in old["trains"].items()},
         "handlings": {},
+        "postponed": {},
+        "earlier_sites": {},
+        "retired": {},
         "totals": _named(_TOTALS, old["totals"]),
     }
 

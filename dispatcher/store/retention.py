@@ -4,6 +4,7 @@ import json
 
 from dispatcher.store.store import Store
 from models.history.ledger import Ledger, woken
+from models.ids import identity
 from models.state.state import State
 from models.times import DAY, Instant
 
@@ -30,6 +31,11 @@ def forget_before(store: Store, ledger: Ledger, moment: Instant, sent_up_to: int
             "DELETE FROM files WHERE arrived < ? AND id NOT IN (SELECT file FROM facts WHERE file IS NOT NULL)"
             " AND id NOT IN (SELECT max(id) FROM files GROUP BY source, taken > 0 OR rejected = 0)",
             cut,
+        )
+        database.run("DELETE FROM transmissions WHERE arrived < ?", cut)
+        live = json.dumps([*map(identity, ledger.state.visits), *ledger.state.events])
+        database.run(
+            "DELETE FROM listings WHERE arrived < ? AND name NOT IN (SELECT value FROM json_each(?))", cut, live
         )
         _forget_batches(store, cut, sent_up_to)
     return cut

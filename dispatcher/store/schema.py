@@ -7,6 +7,7 @@ from collections.abc import Callable
 from sqlite3 import Connection
 
 from dispatcher.store import format_1
+from models.ids import identity
 
 APPLICATION_ID = 0x49545444  # "ITTD"
 
@@ -45,13 +46,43 @@ _FORMAT_1 = """
     CREATE TABLE cursors (publisher TEXT PRIMARY KEY, sequence INTEGER NOT NULL)
 """
 
+_FORMAT_2 = """
+    ALTER TABLE moves ADD reason TEXT;
+    ALTER TABLE moves ADD cause TEXT;
+    ALTER TABLE moves ADD expected INTEGER;
+    ALTER TABLE moves ADD edition INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE dormant ADD identity TEXT;
+    UPDATE dormant SET identity = identity_of(task);
+    CREATE INDEX dormant_by_identity ON dormant (identity);
+    DROP INDEX facts_by_name;
+    CREATE INDEX facts_by_name ON facts (kind, name, announced);
+    CREATE INDEX facts_taken_by_name ON facts (kind, name, turn) WHERE turn IS NOT NULL;
+    CREATE TABLE renamings (edition INTEGER PRIMARY KEY, body TEXT NOT NULL);
+    CREATE TABLE transmissions (
+        sender TEXT NOT NULL, transmission TEXT NOT NULL, arrived INTEGER NOT NULL, taken TEXT NOT NULL,
+        PRIMARY KEY (sender, transmission)
+    );
+    CREATE TABLE listings (
+        kind TEXT NOT NULL, name TEXT NOT NULL, sender TEXT NOT NULL, document TEXT, arrived INTEGER NOT NULL
+    );
+    CREATE INDEX listings_by_name ON listings (kind, name);
+    CREATE INDEX listings_by_document ON listings (sender, document)
+"""
+
 
 def _create(connection: Connection) -> None:
     for statement in _FORMAT_1.split(";"):
         connection.execute(statement)
 
 
-MIGRATIONS: tuple[Callable[[Connection], None], ...] = (_create, format_1.upgrade)
+def _to_format_2(connection: Connection) -> None:
+    connection.create_function("identity_of", 1, identity)
+    for statement in _FORMAT_2.split(";"):
+        connection.execute(statement)
+    format_1.upgrade(connection)
+
+
+MIGRATIONS: tuple[Callable[[Connection], None], ...] = (_create, _to_format_2)
 """Each takes a database to the next format, inside one transaction with all the others."""
 
 

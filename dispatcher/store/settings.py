@@ -59,6 +59,8 @@ class Settings:
     replan_at = _Setting[Instant | None](Instant, None)
     replan_may_wait = _Setting[bool](bool, False)
     """Nothing is spoilt and nobody asked, so the news may be left to the next step."""
+    replan_cause = _Setting[str | None](str, None)
+    """The id of the first news behind the repair or replan that is due."""
     last_replan = _Setting[LastReplan | None](LastReplan, None)
 
     def __init__(self, database: Database) -> None:

@@ -10,6 +10,7 @@ from dispatcher.store.batches import Batches
 from dispatcher.store.database import Database
 from dispatcher.store.encoding import decode_state, encode_state
 from dispatcher.store.feeds import Feeds
+from dispatcher.store.messages import Messages
 from dispatcher.store.settings import Settings
 from models.demand import Task
 from models.history.ledger import ArchivedTask, Ledger, woken
@@ -28,6 +29,7 @@ class Store:
         self.feeds = Feeds(self.database)
         self.batches = Batches(self.database)
         self.archive = Archive(self.database)
+        self.messages = Messages(self.database)
         self.settings = Settings(self.database)
 
     def __enter__(self) -> Self:

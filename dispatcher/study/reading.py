@@ -57,8 +57,7 @@ def read_study(path: Path, adjust: Callable[[Site], Site], first_seed: int) -> t
 
 def _read_demand(paths: list[Path], site: Site) -> tuple[tuple[Task, ...], list[Problem]]:
     """Each task's last row. With revisions left in, there would be no one demand for a bound to be about."""
-    readings = [read_path(path, site, EPOCH, "demand") for path in paths]
-    require_sound(readings)
+    readings = require_sound(site, [read_path(path, site, EPOCH, "demand") for path in paths], EPOCH)
     standing = standing_tasks(readings)
     warnings = [problem for reading in readings for problem in reading.problems]
     kept = {(file, row) for file, row, _ in standing}

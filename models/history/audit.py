@@ -45,7 +45,7 @@ def audit(
     violations += [Violation(refusal.rule, move.id, refusal.reason) for move, refusal in result.refused]
     violations += _wrong_revocations(base, facts, by_id)
     revoked_at = {move.carrier: move.step for move in published if move.revokes}
-    was_revised = bool(revoked_at or result.state.events)
+    was_revised = bool(revoked_at or base.events or any(isinstance(fact.news, Event) for fact in facts))
     violations += [
         Violation("R8", name, "it was loaded, and neither left nor was unloaded and cancelled")
         for name, train in result.state.trains.items()
@@ -68,7 +68,7 @@ def _wrong_revocations(base: State, facts: Sequence[Fact], by_id: dict[str, Move
         move = by_id.get(revocation.revokes or "")
         if move is None or move.action == "revoke":
             yield Violation("revoke", revocation.id, f"no move has the id {revocation.revokes}")
-        elif revocation.as_draft() != move.revocation():
+        elif revocation.as_draft() != move.revocation().as_draft():
             yield Violation("revoke", revocation.id, f"it is not a copy of {move.id}")
         elif move.id in revoked:
             yield Violation("revoke", revocation.id, f"{move.id} was already revoked")
@@ -121,7 +121,11 @@ def _broken_truck_jobs(state: State, moves: Sequence[Move]) -> Iterator[Violatio
 
 def _changes_what_is_known(base: State, facts: Sequence[Fact]) -> bool:
     tasks = [*base.visits, *(fact.news.id for fact in facts if isinstance(fact.news, Task))]
-    return len(set(tasks)) < len(tasks) or any(not isinstance(fact.news, Task) for fact in facts)
+    return (
+        bool(base.events or base.edition)
+        or len(set(tasks)) < len(tasks)
+        or any(not isinstance(fact.news, Task) for fact in facts)
+    )
 
 
 def _late_unloads(state: State, moves: Sequence[Move]) -> Iterator[Violation]:
@@ -141,4 +145,6 @@ def _should_be_cleared(state: State, train: Train, until: Instant, revised: Inst
     # After bad news a train is unloaded past its slot, and that waits for its yard to work.
     yard = state.site.terminal[train.yard]
     is_hindered = any(state.disruptions.is_out(target, departs, until) for target in (yard.id, *yard.cranes))
-    return not is_hindered and max(departs, train.free, revised) + state.site.planning.commit_seconds < until
+    since, hours = max(departs, train.free, revised), state.site.hours.get(yard.id)
+    working = hours.calendar(since, until).open_seconds(since, until) if hours and since < until else until - since
+    return not is_hindered and working > state.site.planning.commit_seconds

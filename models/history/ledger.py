@@ -15,6 +15,9 @@ from models.port.site import Site
 from models.state.state import Box, Stage, State, TrainStatus, Visit
 from models.times import DAY, Instant, seconds_up
 
+_EARLIER_SITE_SECONDS = 7 * DAY
+"""No move starts so long after the site that it was planned under was replaced."""
+
 
 class ArchivedTask(NamedTuple):
     """A task with nothing left to do. It leaves the working state, and comes back if a row names it."""
@@ -61,6 +64,9 @@ class Ledger:
                 holding.append(move)
         return tuple(holding), state
 
+    def with_sound_draft(self) -> "Ledger":
+        return replace(self, draft=self.drafted[0])
+
     def state_at(self, now: Instant) -> State:
         """The port after the moves begun before `now`. Facts that came later are in it too."""
         return replay(self.base, self.facts, (move for move in self.moves if move.start < now)).state
@@ -100,7 +106,7 @@ class Ledger:
         dormant = [
             ArchivedTask(visit := base.visits.pop(name), tuple(map(base.boxes.pop, visit.boxes))) for name in over
         ]
-        return Ledger.replaying(until, _without_the_past(base, until), facts, moves, self.draft), dormant
+        return Ledger.replaying(until, _without_the_past(base, until, set(over)), facts, moves, self.draft), dormant
 
 
 def woken(state: State, tasks: Iterable[ArchivedTask]) -> State:
@@ -114,10 +120,10 @@ def woken(state: State, tasks: Iterable[ArchivedTask]) -> State:
 
 def _is_over(state: State, visit: Visit, now: Instant) -> bool:
     """A stranded box is never over: it stays where it is until its task is revised or cancelled."""
-    task = visit.task
-    is_wanted = not task.cancelled and (now <= task.due or state.site.planning.send_late)
 
     def is_over(box: Box) -> bool:
+        task = visit.task.of_box(box.number)
+        is_wanted = not task.cancelled and (now <= task.due or state.site.planning.send_late)
         if box.is_aboard_its_arrival:
             return task.cancelled or (task.due < now and box.at in state.disruptions.cancelled_trains)
         return box.stage is Stage.GONE or (
@@ -127,7 +133,7 @@ def _is_over(state: State, visit: Visit, now: Instant) -> bool:
     return all(is_over(state.boxes[box]) for box in visit.boxes)
 
 
-def _without_the_past(state: State, now: Instant) -> State:
+def _without_the_past(state: State, now: Instant, finished_tasks: set[str]) -> State:
     # A train that has left still counts against its day's quota, and held a track while later ones were loading.
     loading = max((seconds_up(slot.loading_minutes) for slot in state.site.slot.values()), default=0)
     long_ago = now - loading - 2 * DAY
@@ -136,7 +142,7 @@ def _without_the_past(state: State, now: Instant) -> State:
         if event.kind in ("outage", "hold"):
             return event.end > now
         if event.kind == "assign":
-            return event.target in state.visits
+            return event.target not in finished_tasks
         if arrival := state.arrival(event.target):
             return arrival.leaves > long_ago or any(box.at == arrival.id for box in state.boxes.values())
         departure = None if event.is_about_a_move else state.departure(event.target)
@@ -144,8 +150,12 @@ def _without_the_past(state: State, now: Instant) -> State:
         is_open = train is not None and train.status is TrainStatus.OPEN
         return departure is not None and (is_open or departure.departs > long_ago)
 
+    earlier_sites = {n: site for n, site in state.earlier_sites.items() if site.until > now - _EARLIER_SITE_SECONDS}
     return replace(
         state,
+        earlier_sites=earlier_sites,
+        retired={name: vehicle for name, vehicle in state.retired.items() if earlier_sites or vehicle.cargo},
+        postponed={task: release for task, release in state.postponed.items() if release > now},
         trains={
             name: train
             for name, train in state.trains.items()

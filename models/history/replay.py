@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from models import rules
 from models.events import Event
 from models.history.facts import Fact, apply_fact
+from models.history.sites import under
 from models.moves import Move
 from models.state.state import State
 
@@ -22,7 +23,8 @@ def replay(base: State, facts: Iterable[Fact], moves: Iterable[Move], reports: I
     """Apply standing `moves`, which are in order, to a copy of `base`, each under the facts known when it starts.
 
     A move that cannot be made is left out, so all that depends on it is refused in turn. Events about moves,
-    among the facts or in `reports`, act on their move whenever they became known.
+    among the facts or in `reports`, act on their move whenever they became known. A move that a changed site
+    refuses is judged by the site that it was planned under.
     """
     result = Replay(base.copy())
     waiting = sorted(facts, key=lambda fact: fact.known)
@@ -56,5 +58,15 @@ def reports_by_move(events: Iterable[Event]) -> dict[str, Event]:
 def _make(state: State, move: Move, report: Event | None) -> None:
     if report and report.kind == "move_failed":
         raise rules.Refusal("move_failed", f"event {report.id} reports that it did not happen")
+    try:
+        _check_and_carry_out(state, move, report)
+    except rules.Refusal:
+        if move.edition not in state.earlier_sites:
+            raise
+        with under(state, state.earlier_sites[move.edition].site):
+            _check_and_carry_out(state, move, report)
+
+
+def _check_and_carry_out(state: State, move: Move, report: Event | None) -> None:
     rules.check(state, move)
     rules.carry_out(state, move._replace(end=max(move.end, report.end)) if report else move)

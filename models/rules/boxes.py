@@ -55,7 +55,9 @@ def require_wanted(state: State, move: Move, boxes: list[Box]) -> None:
 
 
 def require_no_hold(state: State, move: Move, boxes: list[Box]) -> None:
-    if move.action != "unload":
-        for box in boxes:
-            if state.disruptions.is_held(box.task, move.start):
-                raise Refusal("hold", f"task {box.task} is on hold")
+    """A held box may only get off. One whose release was put off (R1) also stays on its truck, to keep that free."""
+    for box in boxes if move.action != "unload" else ():
+        if state.disruptions.is_held_by_an_event(box.task, move.start):
+            raise Refusal("hold", f"task {box.task} is on hold")
+        if move.start < (release := state.postponed.get(box.task, move.start)) and move.action != "drive":
+            raise Refusal("R1", f"{box.id} is not released until {state.site.iso(release)}")

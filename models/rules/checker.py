@@ -42,7 +42,7 @@ def check(state: State, move: Move) -> None:
     if state.site.hours:
         terminals.require_open(state, move)
         vehicles.require_on_duty(state, move)
-    if state.events:
+    if state.events or state.postponed:
         _require_no_outage(state, move)
         boxes.require_no_hold(state, move, cargo)
     if move.step != EPOCH:

@@ -7,7 +7,7 @@ from models.moves import Move
 from models.port.site import Site
 from models.state.journey import ends_at_a_terminal
 from models.state.state import Box, Stage, State, Train, TrainStatus, VehicleState
-from models.state.totals import is_delivered
+from models.state.totals import count_as_gone
 
 
 def carry_out(state: State, move: Move) -> None:
@@ -45,13 +45,9 @@ def whereabouts_after(site: Site, task: Task, move: Move) -> tuple[Stage, str]:
 
 def _count(state: State, box: Box) -> None:
     """A cancelled box that is set down at its destination has gone there, and is demand again."""
-    totals = state.totals
     if state.task_of(box).cancelled:
-        totals = totals._replace(demand_teu=totals.demand_teu + box.teu)
-    if is_delivered(state, box):
-        state.totals = totals._replace(delivered_teu=totals.delivered_teu + box.teu)
-    else:
-        state.totals = totals._replace(late_teu=totals.late_teu + box.teu)
+        state.totals = state.totals._replace(demand_teu=state.totals.demand_teu + box.teu)
+    count_as_gone(state, box)
 
 
 def _vehicle_after(vehicle: VehicleState, move: Move) -> VehicleState:

@@ -1,12 +1,15 @@
 """R6 to R9, and R14: the rules of hinterland trains, leaving and arriving."""
 
+from collections.abc import Iterable
+
 from models.calendar import most_at_once
+from models.load import Limits, Load
 from models.moves import Move
 from models.port.timetable import Departure
 from models.rules.refusal import Refusal
 from models.rules.vehicles import require_room, require_skills, taking_room
-from models.state.journey import journey_of
-from models.state.state import Box, State, TrainStatus
+from models.state.journey import journey_of, load_of
+from models.state.state import Box, State, Train, TrainStatus
 from models.times import Instant
 
 
@@ -19,7 +22,7 @@ def check_boarding(state: State, move: Move, box: Box) -> None:
     name = departure.id
     aboard = state.trains[name].cargo if name in state.trains else ()
     require_room(state, name, departure.limits, [*taking_room(state, name, move.start), *aboard, box.id])
-    check_passenger(state, box, departure, move.source, departure.departs)
+    _check_terms(state, box, departure, move.source, departure.departs)
 
 
 def check_unloading(state: State, move: Move) -> None:
@@ -54,7 +57,7 @@ def check_departure(state: State, move: Move, boxes: list[Box]) -> None:
         raise Refusal("R8", f"{departure.id} has {teu} TEU, and its minimum is {departure.minimum}")
     require_room(state, departure.id, departure.limits, list(cargo))
     for box in boxes:
-        check_passenger(state, box, departure, move.source, cargo[box.id])
+        _check_terms(state, box, departure, move.source, departure.departs)
 
 
 def check_cancel(state: State, move: Move) -> None:
@@ -66,13 +69,58 @@ def check_cancel(state: State, move: Move) -> None:
 
 
 def check_passenger(state: State, box: Box, departure: Departure, yard: str, promised: Instant) -> None:
-    """Whether the box may leave on this train. A delay after it boarded, for `promised`, breaks no rule."""
+    """Whether the box may leave on this train, at `promised` or sooner. Of an overloaded train, some may not."""
+    _check_terms(state, box, departure, yard, min(promised, departure.departs))
+    train = state.trains.get(departure.id)
+    if train and is_overloaded(state, departure.limits, train.cargo) and box in must_come_off(state, train):
+        raise Refusal("R13", f"{departure.id} is overloaded, and has no room for {box.id}")
+
+
+def may_stay_aboard(state: State, box: Box, train: Train) -> bool:
+    """Whatever else is aboard."""
+    departure = train.departure
+    try:
+        _check_terms(state, box, departure, train.yard, departure.departs)
+    except Refusal:
+        return False
+    return not state.task_of(box).cancelled and not state.disruptions.is_held(box.task, departure.departs)
+
+
+def must_come_off(state: State, train: Train) -> list[Box]:
+    """The boxes that keep an open train from departing: those that may not go, and the least urgent of too many."""
+    aboard = [state.boxes[name] for name in train.cargo]
+    staying, load = set(), Load()
+    for box in sorted(aboard, key=lambda box: (-state.task_of(box).priority, box.teu)):
+        more = load + load_of(state.site, state.task_of(box), box.size)
+        if more.fits_in(train.departure.limits.load) and may_stay_aboard(state, box, train):
+            staying.add(box.id)
+            load = more
+    return [box for box in aboard if box.id not in staying]
+
+
+def can_run(state: State, train: Train, now: Instant) -> bool:
+    """Whether an open train could still depart, with the right load."""
+    departure, disruptions = train.departure, state.disruptions
+    is_stopped = disruptions.is_out(train.yard, departure.departs, departure.departs)
+    return now <= departure.departs and not is_stopped and departure.id not in disruptions.cancelled_trains
+
+
+def is_overloaded(state: State, limits: Limits, cargo: Iterable[str]) -> bool:
+    try:
+        require_room(state, "", limits, list(cargo))
+    except Refusal:
+        return True
+    return False
+
+
+def _check_terms(state: State, box: Box, departure: Departure, yard: str, departs: Instant) -> None:
+    """R6, R9 and R13. A box that is already aboard when it becomes late still goes."""
     journey = journey_of(state, box)
     if journey.destination != departure.destination:
         raise Refusal("R9", f"{box.id} is for {journey.destination}, and {departure.id} for {departure.destination}")
     if not journey.may_leave_from(yard):
         raise Refusal("R6", f"{box.id} is from {box.origin}, whose boxes may not leave from {yard}")
-    if not journey.may_end_at(min(promised, departure.departs)):
+    if box.at != departure.id and not journey.may_end_at(departs):
         raise Refusal("R9", f"{box.id} is due at {state.site.iso(journey.due)}, before {departure.id} departs")
     if not journey.is_booked_for(departure.slot, departure.id):
         raise Refusal("booking", f"{box.id} is booked on {journey.booking}, not {departure.id}")

@@ -1,15 +1,16 @@
 """The events in force, arranged for look-up."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from models.calendar import ALWAYS_OPEN, Calendar, Span, merged
 from models.events import Event
-from models.times import Instant
+from models.times import EPOCH, Instant
 
 
 class Disruptions:
-    def __init__(self, events: Iterable[Event]) -> None:
+    def __init__(self, events: Iterable[Event], postponed: Mapping[str, Instant] | None = None) -> None:
+        """`postponed` gives the tasks that wait for a later release wherever they are."""
         outages: dict[str, list[Span]] = defaultdict(list)
         holds: dict[str, list[Span]] = defaultdict(list)
         self.cancelled_trains: set[str] = set()
@@ -31,6 +32,9 @@ class Disruptions:
             elif event.kind in ("outage", "hold") and event.start < event.end:
                 (outages if event.kind == "outage" else holds)[event.target].append((event.start, event.end))
         self.outages = {target: merged(spans) for target, spans in outages.items()}
+        self._held_by_events = {task: list(spans) for task, spans in holds.items()}
+        for task, release in (postponed or {}).items():
+            holds[task].append((EPOCH, release))
         self.holds = {task: merged(spans) for task, spans in holds.items()}
 
     def calendar(self, *targets: str) -> Calendar:
@@ -44,3 +48,6 @@ class Disruptions:
 
     def is_held(self, task: str, at: Instant) -> bool:
         return any(begins <= at < ends for begins, ends in self.holds.get(task, ()))
+
+    def is_held_by_an_event(self, task: str, at: Instant) -> bool:
+        return any(begins <= at < ends for begins, ends in self._held_by_events.get(task, ()))

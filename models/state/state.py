@@ -1,11 +1,12 @@
 """Where every box, vehicle and train is, and from when each is free.
 
-Only `rules` (moves) and `history.facts` (rows and events) change a state. Its parts are immutable, so a copy is cheap.
+Only `rules` (moves) and `history` (rows, events and sites) change a state. Its parts are immutable, so a copy is cheap.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from models.calendar import Span
@@ -48,6 +49,8 @@ class Box(NamedTuple):
     ready: Instant
     first_stage: Stage = Stage.QUAY
     """Where at its origin it began: on the quay, in the yard, or aboard an arrival."""
+    was_there: bool = False
+    """It is gone by no move: a revision made the terminal where it stood its destination."""
 
     @property
     def is_at_origin(self) -> bool:
@@ -127,6 +130,13 @@ class Totals(NamedTuple):
     delivered_teu: int = 0
     late_teu: int = 0
     trains: int = 0
+    written_off_teu: int = 0
+    """Stranded boxes whose ids a new visit has taken."""
+
+
+class EarlierSite(NamedTuple):
+    site: Site
+    until: Instant
 
 
 @dataclass
@@ -144,10 +154,16 @@ class State:
     totals: Totals = field(default_factory=Totals)
     coming_off: dict[str, dict[str, Instant]] = field(default_factory=dict, compare=False)
     """For each shuttle or train, the boxes last lifted off it, with the lifts' ends: until then they take room."""
-    disruptions: Disruptions = field(init=False, compare=False)
+    postponed: dict[str, Instant] = field(default_factory=dict)
+    """By task, a release that was put off after boxes had left their origin. To a plan it is a hold."""
+    edition: int = 0
+    """How often the site has been changed."""
+    earlier_sites: dict[int, EarlierSite] = field(default_factory=dict)
+    """By edition, for the moves that were planned under them."""
+    retired: dict[str, VehicleState] = field(default_factory=dict)
+    """The vehicles that the site no longer has. They still make their committed moves."""
 
     def __post_init__(self) -> None:
-        self.disruptions = Disruptions(self.events.values())
         for vehicle in self.site.vehicle.values():
             self.vehicles.setdefault(vehicle.id, VehicleState(vehicle.start))
 
@@ -162,10 +178,22 @@ class State:
             handlings={terminal: list(spans) for terminal, spans in self.handlings.items()},
             events=dict(self.events),
             coming_off=dict(self.coming_off),
+            postponed=dict(self.postponed),
+            retired=dict(self.retired),
         )
 
+    @cached_property
+    def disruptions(self) -> Disruptions:
+        return Disruptions(self.events.values(), self.postponed)
+
+    def refresh_disruptions(self) -> None:
+        """After a change to `events` or `postponed`."""
+        vars(self).pop("disruptions", None)
+
     def task_of(self, box: Box) -> Task:
-        return self.visits[box.task].task
+        """The box's own terms: it may be cancelled while the rest of its task is not."""
+        task = self.visits[box.task].task
+        return task.of_box(box.number) if task.withdrawn else task
 
     def teu(self, boxes: Iterable[str]) -> int:
         return sum(self.boxes[box].teu for box in boxes)
@@ -177,15 +205,19 @@ class State:
     def timetabled(self, train: str) -> Departure | None:
         """As `departure`, but from the site in force even if the train was opened under another."""
         departure = departure_named(self.site, train)
-        if departure and train in self.disruptions.delays:
-            departure = replace(departure, departs=self.disruptions.delays[train])
-        if departure and train in self.disruptions.short_trains:
+        return departure and self.disrupted(departure)
+
+    def disrupted(self, departure: Departure) -> Departure:
+        """With its delay, and with no minimum if it may run short."""
+        if departure.id in self.disruptions.delays:
+            departure = replace(departure, departs=self.disruptions.delays[departure.id])
+        if departure.id in self.disruptions.short_trains:
             departure = replace(departure, minimum=0)
         return departure
 
     def departures(self, start: Instant, end: Instant) -> list[Departure]:
         """The trains that could still leave from `start` to `end`, both included, soonest first."""
-        names = {d.id for d in departures_between(self.site, start, end)} | set(self.disruptions.delays)
+        names = {d.id for d in departures_between(self.site, start, end)} | {*self.disruptions.delays, *self.trains}
         names -= self.disruptions.cancelled_trains
         names -= {name for name, train in self.trains.items() if train.status is not TrainStatus.OPEN}
         found = (self.departure(name) for name in names)

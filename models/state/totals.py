@@ -12,6 +12,15 @@ def is_delivered(state: State, box: Box) -> bool:
     return box.stage is Stage.GONE and box.ready <= state.task_of(box).due
 
 
+def count_as_gone(state: State, box: Box, times: int = 1) -> None:
+    """Add a box that has reached its end to the totals."""
+    totals, teu = state.totals, times * box.teu
+    if is_delivered(state, box):
+        state.totals = totals._replace(delivered_teu=totals.delivered_teu + teu)
+    else:
+        state.totals = totals._replace(late_teu=totals.late_teu + teu)
+
+
 def is_left_aboard(state: State, box: Box, now: Instant) -> bool:
     """Its arrival has left again with it."""
     if not box.is_aboard_its_arrival or state.task_of(box).cancelled or box.at in state.disruptions.cancelled_trains:
@@ -33,7 +42,8 @@ def is_stranded(state: State, box: Box, now: Instant) -> bool:
 def stranded_teu(state: State, now: Instant) -> int:
     """Once every move of `state` is made. A box that went late counts, unless the site sends boxes late."""
     late = 0 if state.site.planning.send_late else state.totals.late_teu
-    return late + sum(box.teu for box in state.boxes.values() if is_stranded(state, box, now))
+    in_port = sum(box.teu for box in state.boxes.values() if is_stranded(state, box, now))
+    return late + in_port + state.totals.written_off_teu
 
 
 class Sent(NamedTuple):
@@ -93,7 +103,7 @@ def tally_at(state: State, now: Instant) -> Tally:
         waiting_teu=waiting,
         missed_teu=totals.demand_teu - delivered - waiting,
         late_teu=late,
-        stranded_teu=stranded + (0 if sends_late else late),
+        stranded_teu=stranded + totals.written_off_teu + (0 if sends_late else late),
         left_aboard_teu=left_aboard,
         trains=totals.trains - to_leave,
     )

@@ -45,9 +45,9 @@ def test_another_origin_moves_the_boxes_that_are_still_on_their_quay(drive):
 
 
 def test_a_revision_never_undoes_a_move_that_has_begun(drive):
-    port = drive(SITE, task()).tell(100, task(origin="M", size=40, release=200))
+    port = drive(SITE, task()).tell(100, task(origin="M"))
     assert (totals(port.finish()), port.revoked) == ((2, 2, 0), [])
-    assert port.warnings == ["2 of its boxes have left their origin, and keep their origin and size and release"]
+    assert port.warnings == ["2 of its boxes have left their origin, and keep their origin"]
 
 
 @pytest.mark.parametrize("terms", [{"destination": "Milan"}, {"train": NEXT_S6, "due": 2 * DAY}], ids=str)
@@ -66,6 +66,9 @@ def test_a_box_is_taken_off_in_time_even_if_the_departure_is_not_committed_yet(d
 def test_the_row_announced_later_wins_whatever_the_order_of_arrival(drive):
     port = drive(SITE, task(boxes=3, announced=at(-10))).tell(100, task(boxes=4, announced=at(-20)))
     assert totals(port.finish()) == (3, 3, 0)
+    assert port.warnings == [
+        'a row for "K" that came earlier is announced later, at 2027-02-28T23:50:00+01:00, so this one changes nothing'
+    ]
 
 
 def test_of_two_rows_announced_together_the_later_arrival_wins(drive):

@@ -12,7 +12,6 @@ from models.events import Event
 from models.history.ledger import Ledger, woken
 from models.history.replay import reports_by_move
 from models.moves import Move
-from models.state.disruptions import Disruptions
 from models.state.state import Box, Stage, State
 from models.times import DAY, Instant, local
 
@@ -98,8 +97,10 @@ class PlanContext:
             return self.state
         state = woken(self.state, self.store.archive.in_port_during(*self._span))
         events = self.store.feeds.events_before(self.ledger.since)
-        state.events = {event.id: event for event in events} | state.events
-        state.disruptions = Disruptions(state.events.values())
+        recent = (news for _, news in self.ledger.facts if isinstance(news, Event))
+        latest = {event.id: event for event in (*events, *recent)}
+        state.events = {name: event for name, event in latest.items() if not event.cancelled} | state.events
+        state.refresh_disruptions()
         return state
 
     @cached_property
@@ -127,7 +128,7 @@ class PlanContext:
         for task, names, _ in state.visits.values():
             teu: Counter[tuple[str, Instant, bool]] = Counter()
             for box in map(state.boxes.__getitem__, names):
-                if box.stage is Stage.GONE or not task.cancelled:
+                if box.stage is Stage.GONE or not task.of_box(box.number).cancelled:
                     teu[box.origin, min(task.release, box.ready), box.stage is Stage.GONE] += box.teu
             found[task.destination] += [Rival(task, *key, total) for key, total in teu.items()]
         return found

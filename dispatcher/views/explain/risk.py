@@ -20,7 +20,7 @@ def tasks_at_risk(store: Store, ledger: Ledger, now: Instant) -> list[TaskAtRisk
         by_reason: dict[str, TaskAtRisk] = {}
         for box in map(ledger.state.boxes.__getitem__, names):
             planned = around.planned(box)
-            if planned.stage is Stage.GONE and planned.ready <= task.due:
+            if box.number in task.withdrawn or (planned.stage is Stage.GONE and planned.ready <= task.due):
                 continue
             why = late_on(around, planned) if planned.stage is Stage.GONE else judge.verdict(task, box).reason
             if why.code in STILL_OPEN:

@@ -71,7 +71,10 @@ class _Explainer:
             booking=task.train,
             cancelled=task.cancelled,
             now=self._iso(self._around.now),
-            boxes=[self._box(task, box, [m for m in self._ways[box.id] if m.start > since]) for box in boxes],
+            boxes=[
+                self._box(task.of_box(box.number), box, [m for m in self._ways[box.id] if m.start > since])
+                for box in boxes
+            ],
         )
 
     def _box(self, task: Task, box: Box, way: list[Move]) -> BoxExplanation:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests.ports import CASES
 from tests.service_process import Service
-from tests.small_service import EVENTS, START, STILL, HostClock, after, site_text, small_service, verified
+from tests.small_service import EVENTS, STILL, HostClock, after, site_text, small_service, verified
 
 
 def long_solve(home, **options):
@@ -112,10 +112,10 @@ def test_sighup_takes_a_good_site_and_keeps_the_old_one_for_a_bad_or_conflicting
         assert "not valid TOML" in reload("format = = 1", refused, 1)["problems"][0]
         assert service.metrics()["itt_site_refused"] == 1
 
-        drive = next(move for move in service.moves() if move["action"] == "drive")
-        assert drive["id"] in reload(site_text().replace("R = 10", "R = 50"), refused, 2)["problems"][0]
+        assert "task K1" in reload(site_text().replace("Venlo", "Wels"), refused, 2)["problems"][0]
 
         renamed = site_text('[[publishers]]\nkind = "csv"\nfolder = "lists"').replace('"small"', '"renamed"')
+        renamed = renamed.replace("R = 10", "R = 50")
         reload(renamed, "site loaded", 2)
         status = service.get("/api/status").json()
         assert (status["site"], status["concerns"]) == ("renamed", [])
@@ -125,13 +125,15 @@ def test_sighup_takes_a_good_site_and_keeps_the_old_one_for_a_bad_or_conflicting
 
 def test_a_site_edited_between_restarts_is_held_to_the_same_rules(tmp_path):
     service = small_service(tmp_path, speed=1e7, until=after(4))
+    service.drop(
+        "more.csv", f"task,origin,destination,boxes,size,release,due\nK2,Q,Venlo,6,20,{after(5)},{after(20)}\n"
+    )
     assert service.spawn().finish() == 0
-    service.site.write_text(site_text().replace('"03:30"', '"03:10"'))
+    service.site.write_text(site_text().replace("Venlo", "Wels"))
     assert service.spawn(until=after(8)).finish() == 0
-    assert "V@2027-03-01" in str(service.logs("site refused, keeping the earlier one")[0]["problems"])
+    assert "task K2" in str(service.logs("site refused, keeping the earlier one")[0]["problems"])
 
     service.site.write_text(site_text().replace('"15:30"', '"14:10"'))
-    service.drop("more.csv", f"task,origin,destination,boxes,size,release,due\nK2,Q,Venlo,6,20,{START},{after(20)}\n")
     assert service.spawn(until=after(16)).finish() == 0
     assert [move["start"][11:16] for move in service.moves() if move["action"] == "depart"] == ["03:30", "14:10"]
     assert verified(service)["delivered_teu"] == 12
