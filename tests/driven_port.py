@@ -88,6 +88,11 @@ class DrivenPort:
         reading = Reading("file.csv", [Entry(number, row) for number, row in enumerate(rows, 2)])
         return self.engine.receive(reading, "inbox", self.now).problems
 
+    def change_site(self, site):
+        self.engine.change_site(site, self.now, "site.toml")
+        self.site = site
+        return self
+
     def tell(self, minute, *news):
         """Run to that minute, send the news, and give the engine a minute to act on it."""
         self.run_to(minute)

@@ -7,6 +7,7 @@ from models.demand import Task
 from models.events import TRAIN_KINDS, Event
 from models.history.facts import Fact, Row
 from models.history.ledger import Ledger
+from models.history.sites import may_stand_at
 from models.port.names import has_origin, has_place
 from models.port.site import Site
 from models.port.timetable import departure_named
@@ -56,8 +57,8 @@ def out_of_place(site: Site, state: State) -> Iterator[str]:
     for name, vehicle in state.vehicles.items():
         if name in site.vehicle and (name in site.truck) != (name in state.site.truck):
             yield f"{name} cannot change its kind: give the new vehicle a new id"
-        elif name in site.vehicle and vehicle.at not in (site.terminal if name in site.truck else site.yards):
-            yield f"{name} is at {vehicle.at}, where it could no longer be"
+        elif name in site.vehicle and vehicle.cargo and not may_stand_at(site, name, vehicle.at):
+            yield f"{name} has boxes aboard at {vehicle.at}, where it could no longer be"
     tasks: dict[tuple[Stage, str], set[str]] = defaultdict(set)
     for box in state.boxes.values():
         if box.stage in (Stage.QUAY, Stage.YARD) and not state.task_of(box).cancelled:

@@ -11,10 +11,15 @@ from models.times import Instant
 def apply_site(state: State, site: Site, known: Instant) -> None:
     state.earlier_sites = state.earlier_sites | {state.edition: EarlierSite(state.site, known)}
     state.edition += 1
-    for name in site.vehicle.keys() & state.retired.keys():
-        if state.retired[name].at not in (site.terminal if name in site.truck else site.yards):
-            del state.retired[name]
     _put_in_force(state, site)
+    for name, vehicle in site.vehicle.items():
+        # No move could ever bring an idle vehicle away from a terminal that is gone.
+        if not may_stand_at(site, name, state.vehicles[name].at):
+            state.vehicles[name] = state.vehicles[name]._replace(at=vehicle.start)
+
+
+def may_stand_at(site: Site, vehicle: str, terminal: str) -> bool:
+    return terminal in (site.terminal if vehicle in site.truck else site.yards)
 
 
 @contextmanager

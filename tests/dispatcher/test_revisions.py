@@ -167,3 +167,55 @@ def test_a_box_whose_id_is_taken_is_left_out_and_reported(drive):
     port = drive(SITE, task()).tell(100, task("K#2", boxes=1))
     assert totals(port.finish()) == (2, 2, 0)
     assert "box K#2 is left out" in port.warnings[0]
+
+
+def test_a_corrected_size_never_overloads_a_train(drive):
+    port = drive(SITE, task(priority=5), task("L", due=2 * DAY)).run_to(300)
+    assert port.trains == {S6: {"K#1", "K#2", "L#1", "L#2"}}
+    port.tell(300, task(size=40, priority=5))
+    assert (totals(port.finish(2 * DAY)), port.trains) == ((6, 6, 0), {S6: {"K#1", "K#2"}, NEXT_S6: {"L#1", "L#2"}})
+    assert port.warnings == [f"{S6} is now overloaded, so boxes must come off before it can depart"]
+
+
+@pytest.mark.parametrize("minute", [7, 100, 300], ids=["on a truck", "in the yard", "on the train"])
+def test_a_postponed_box_waits_in_a_yard(drive, minute):
+    port = drive(SITE, task()).tell(minute, task(release=DAY, due=2 * DAY)).run_to(DAY)
+    port.restart()
+    assert {(box.stage, box.at) for box in port.explain("K").boxes} == {("yard", "R")}
+    assert (totals(port.finish(2 * DAY)), port.trains) == ((2, 2, 0), {NEXT_S6: {"K#1", "K#2"}})
+
+
+def test_a_box_goes_after_all_if_its_postponement_is_taken_back(drive):
+    port = drive(SITE, task()).tell(300, task(release=DAY, due=2 * DAY)).tell(302, task())
+    assert (totals(port.finish()), port.trains) == ((2, 2, 0), {S6: {"K#1", "K#2"}})
+
+
+@pytest.mark.parametrize(("departs", "minute"), [("06:00", 358), ("04:00", 238)], ids=["committed", "drafted"])
+def test_a_box_that_becomes_late_aboard_does_not_stop_its_train(drive, departs, minute):
+    site = make_site([slot(departs=departs, min_load=0.75)])
+    port = drive(site, task(), task("L", boxes=1)).tell(minute, task("L", boxes=1, due=200))
+    verdict = port.finish()
+    assert (verdict["delivered_teu"], verdict["late_teu"], port.revoked) == (2, 1, [])
+    assert port.warnings == [f"1 of its boxes are aboard {S6}, which departs after their due time: they go late"]
+
+
+@pytest.mark.parametrize("minute", [0, 30, 100, 300], ids=["unplanned", "on the quay", "in the yard", "on the train"])
+def test_a_boxs_id_cancels_that_box_alone(drive, minute):
+    port = drive(SITE, task(boxes=3, release=60)).tell(minute, cancellation("K#1"))
+    port.tell(310, cancellation("K#1"), task(boxes=2, release=60)).restart()
+    assert [box.outlook for box in port.explain("K").boxes if box.box == "K#1"] in ([], ["cancelled"])
+    assert (port.status().at_risk, port.warnings) == ([], [])
+    assert (totals(port.finish(DAY + 1)), port.trains) == ((2, 2, 0), {S6: {"K#2", "K#3"}})
+
+
+def test_a_row_that_asks_for_all_the_boxes_again_brings_a_cancelled_one_back(drive):
+    port = drive(SITE, task()).tell(100, cancellation("K#2")).tell(110, task())
+    assert (totals(port.finish()), port.trains) == ((2, 2, 0), {S6: {"K#1", "K#2"}})
+
+
+def test_an_id_that_recurs_after_its_due_time_is_a_new_visit_though_a_box_stayed_behind(drive):
+    port = drive(SITE, task(boxes=3, size=40, due=400)).run_to(DAY - 60)
+    port.tell(DAY - 60, task(boxes=2, release=DAY, due=2 * DAY)).restart()
+    assert (totals(port.finish(2 * DAY))[:2], port.trains[NEXT_S6]) == ((8, 6), {"K#1", "K#2"})
+    assert port.warnings[0].startswith("it starts a new visit; the last left 1 behind")
+    assert port.status().missed_teu == 2
