@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from email.message import Message
+from email.message import Message as MimeHeaders
 from functools import cached_property
 from itertools import chain
 from pathlib import PurePath
@@ -10,6 +10,7 @@ from pathlib import PurePath
 from adapters import limits
 from adapters.io.text import Decoded, decode
 from adapters.problems import Problem, refusal
+from adapters.reading import Message
 from models.port.settings import Feed
 
 Row = tuple[int, Sequence[str]]
@@ -32,7 +33,7 @@ class Document:
 
     @cached_property
     def decoded(self) -> Decoded:
-        headers = Message()
+        headers = MimeHeaders()
         headers["Content-Type"] = "".join(filter(str.isprintable, self.content_type or ""))
         return decode(self.data, self.name, headers.get_content_charset(), self.names)
 
@@ -55,6 +56,12 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
     name: str | None = None
     """A sheet's name, where a file has several tables."""
+    messages: list[Message] = field(default_factory=list)
+    changing_rows: dict[int, dict[str, str]] = field(default_factory=dict)
+    """Those that give only what changes, each with the defaults that complete it if its id is not known."""
+    is_broadcast: bool = False
+    merged_down: dict[int, list[int]] = field(default_factory=dict)
+    """By a column's index, the rows whose cell is merged with those below, and is repeated in them."""
 
 
 def table_of_records(document: Document, records: Iterable[tuple[int, Mapping[str, str]]]) -> Table:

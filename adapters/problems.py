@@ -44,6 +44,7 @@ def has_error(problems: Iterable[Problem]) -> bool:
 
 def quoted(text: str) -> str:
     """A user's value, short enough for a message, and with no character that could not be shown or stored."""
+    text = text.replace("\v(", " (")  # A reader's note on a cell, which keeps it from being read as plain text.
     shown = "".join(c if c.isprintable() else repr(c)[1:-1] for c in text[:60])
     return f'"{shown}…"' if len(text) > 60 else f'"{shown}"'
 

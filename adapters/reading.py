@@ -11,12 +11,13 @@ Entries, revisions and messages take effect in the order of their rows.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from adapters.problems import Problem
 from models.demand import Task
 from models.events import Event
+from models.ids import identity
 from models.times import Instant
 
 
@@ -59,9 +60,11 @@ class Message:
     """The sender's number for it, and the numbers of the messages that it refers to."""
     function: Literal["new", "change", "replace", "cancel"] = "new"
     lists: tuple[str, ...] = ()
-    """The ids that it names. Those of its bad rows are among them: a mistake must not withdraw a box."""
+    """The ids that it names. Those of its bad rows are among them: a mistake must not withdraw a box.
+
+    The id of a report that has none of its own is its container, a space, and more."""
     skips: tuple[str, ...] = ()
-    """The containers that it names for a mode or direction that is no demand."""
+    """The containers that it names for a mode or direction that is no demand, or in a report that is none of ours."""
 
     @property
     def starts_visits(self) -> bool:
@@ -77,11 +80,14 @@ class Message:
             return []
         is_same_document = not set(self.documents).isdisjoint(earlier.documents)
         if is_same_document and self.function == "replace":
-            return [name for name in earlier.lists if name not in self.lists]
-        if is_same_document and self.function == "cancel" and not self.lists:
+            listed = set(map(identity, self.lists))
+            return [name for name in earlier.lists if identity(name) not in listed]
+        if is_same_document and self.function == "cancel" and not (self.lists or self.skips):
             return list(earlier.lists)
-        if self.function == "replace" or (is_same_document and self.function == "change"):
-            return [name for name in earlier.lists if name in self.skips]
+        if (is_same_document and self.function != "new") or (self.function == "replace" and self.of is Task):
+            skipped = set(map(identity, self.skips))
+            reports = tuple(f"{container} " for container in skipped if self.of is Event)
+            return [name for name in earlier.lists if identity(name) in skipped or name.startswith(reports)]
         return []
 
 
@@ -95,3 +101,18 @@ class Reading:
     is_broadcast: bool = False
     """The sender reports on all its boxes, and most are not ours. The service sets aside the rows whose box, task or
     event it does not know, with one warning for the file. A hold's target is then a container number too."""
+    obstacles: dict[int | None, Problem] = field(default_factory=dict)
+    """By row, those of `problems` that say why a task cannot be served. A plain repeat of a known task needs none."""
+    parts: list[tuple[int, str]] = field(default_factory=list)
+    """For an archive or mail: each file in it, after the rows that come before it. Rows are numbered on through all."""
+
+    def place_of(self, row: int | None) -> tuple[str, int | None]:
+        """The file and row at which its sender would find a row of this reading."""
+        for before, file in reversed(self.parts):
+            if row and before < row:
+                return file, row - before
+        return self.file, row
+
+    def located(self, problem: Problem) -> Problem:
+        file, row = self.place_of(problem.row)
+        return replace(problem, file=file, row=row)

@@ -4,11 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from adapters.feasibility.events import misplaced_end
 from adapters.feasibility.tasks import Fault, contradictions
 from adapters.problems import Problem, quoted
 from adapters.reading import Reading, Revision
 from models.demand import Task
 from models.events import Event
+from models.ids import identity
 from models.port.site import Site
 
 
@@ -29,10 +31,13 @@ def revised(revision: Revision, known: Task | Event | None, file: str, site: Sit
             return Problem("error", file, revision.row, None, f"{quoted(revision.id)} {what}, and {revision.otherwise}")
         return revision.otherwise
     whole = replace(known, announced=revision.announced, **revision.changes)
-    if isinstance(whole, Event):
-        faults = [Fault("end", f"it is before the start, {site.iso(whole.start)}")] if whole.end < whole.start else []
-    else:
+    if isinstance(whole, Task):
         faults = contradictions(whole, site)
+    elif isinstance(known, Event) and (known.kind, identity(known.target)) != (whole.kind, identity(whole.target)):
+        cause = f"{quoted(known.id)} is another event, {known.kind} of {known.target}"
+        faults = [Fault("id", f"{cause}: to change that, give both the event and the target")]
+    else:
+        faults = misplaced_end(whole.kind, whole.target, whole.start, whole.end, site)
     return Problem("error", file, revision.row, *faults[0]) if faults else whole
 
 
@@ -42,7 +47,7 @@ def standing_tasks(readings: Iterable[Reading]) -> list[Standing]:
     for reading in readings:
         for row, news in reading.entries:
             if isinstance(news, Task) and (news.id not in latest or news.announced >= latest[news.id].task.announced):
-                latest[news.id] = Standing(reading.file, row, news)
+                latest[news.id] = Standing(*reading.place_of(row), news)
     return [standing for standing in latest.values() if not standing.task.cancelled]
 
 

@@ -52,6 +52,7 @@ class EventRow(BaseModel):
     vehicle: str | None = Field(None, description="The truck of an assign.")
     terminal: str | None = Field(None, description="Where a box was loaded or unloaded.")
     boxes: Words | None = Field(None, description="What really left, in the move_done of a departure.")
+    at_gate: bool | None = Field(None, description="The end of a report on a box is the gate's time, not the lift's.")
 
 
 class WithdrawingRow(BaseModel):

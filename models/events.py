@@ -27,13 +27,15 @@ class Event:
     end: Instant = NEVER
     announced: Instant = EPOCH
     vehicle: str | None = None
-    """The truck of an `assign`."""
+    """The truck of an `assign`; or of a report on a box, if that names one of the site's."""
     cancelled: bool = False
     """The event with this `id` is withdrawn. Of such a row, only `id` and `announced` mean anything."""
     terminal: str | None = None
     """Where a `box_loaded` or `box_unloaded` happened."""
     boxes: tuple[str, ...] | None = None
     """What really left, if the `move_done` of a departure says so."""
+    at_gate: bool = False
+    """Its `end` is when the truck passed the gate: before the box was unloaded, or after it was loaded."""
 
     @classmethod
     def withdrawal(cls, id: str, announced: Instant) -> "Event":

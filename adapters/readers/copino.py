@@ -1,156 +1,192 @@
 """EDIFACT COPINO, the notice that a container is coming. Each EQD+CN is one task."""
 
-import re
 from collections.abc import Iterator
-from itertools import dropwhile
 from typing import Literal
 
 from adapters.document import Document, Row, Table
 from adapters.problems import Problem, quoted
-from adapters.readers.edifact import Message, Segment, messages
+from adapters.readers.edifact import Segment
+from adapters.readers.edifact_messages import (
+    MODES,
+    ContainerMessage,
+    Equipment,
+    Found,
+    Function,
+    Qualifiers,
+    container_messages,
+    kind_of,
+    place_in,
+    time_in,
+)
 from adapters.rows.cells import BadCell
+from models.demand import Task
 
-_START = re.compile(r"\s*(UNA[^\w\s]|UN[BH]\+)")
 _USUAL = {
-    "task": "EQD+CN",
-    "mode": "TDT+1",
-    "origin": "LOC+88",
-    "destination": "LOC+7",
-    "release": "DTM+132",
-    "due": "DTM+133",
+    "task": ("EQD+CN",),
+    "mode": ("TDT+1",),
+    "origin": ("LOC+88",),
+    "destination": ("LOC+7",),
+    "release": ("DTM+132",),
+    "due": ("DTM+133",),
+    "weight": ("MEA+AAE", "MEA+WT"),
 }
-_HEADER = ("task", "origin", "destination", "boxes", "size", "release", "due", "status")
-_RAIL = "2"
-_CANCELS = {"9": False, "5": False, "1": True}
-_DATE_FORMATS = {"101": 6, "102": 8, "201": 10, "203": 12, "204": 14, "205": 12, "303": 12, "304": 14}
-"""The digits in each format of code list 2379, before any zone."""
-_TIME = re.compile(r"(\d+)(\D.*)?")
-
-_Found = dict[str, list[Segment]]
+_HEADER = ("task", "origin", "destination", "boxes", "size", "release", "due", "status", "weight", "needs")
+_EXPORT = "2"
+"""Code list 8249, in an EQD: the box comes from the hinterland, and leaves by sea."""
+_GROSS_WEIGHTS = ("VGM", "G", "EGW", "AET")
+"""The surest first."""
+_NEEDS = {"DGS": "adr", "TMP": "reefer", "RNG": "reefer"}
+_NOT_OF_THE_CARRIAGE = ("137", "171", "798")
+"""Times of the message, of a reference and of a weighing."""
 
 
 class CopinoReader:
     """EDIFACT COPINO."""
 
     def recognises(self, document: Document) -> bool:
-        return bool(_START.match(document.text))
+        return kind_of(document) in ("COPINO", "")
 
     def tables(self, document: Document) -> Iterator[Table]:
         notices = _Notices(document)
-        rows: list[Row] = [(0, _HEADER)]
-        for message in messages(document.name, document.text):
-            rows += notices.rows_of(message)
-        yield Table(rows, notices.problems)
+        for message in container_messages(document, "COPINO", notices.table.problems):
+            notices.read(message)
+        yield notices.table
 
 
 class _Notices:
     def __init__(self, document: Document) -> None:
-        self.problems: list[Problem] = []
-        self._file = document.name
-        # A feed's `columns` may also hold headings, for the same sender's spreadsheets.
-        changed = {key: name for key, name in document.feed.columns.items() if re.fullmatch(r"[A-Z]{3}\+\w+", name)}
-        self._names = _USUAL | changed
-        self._columns: dict[str, dict[str, list[str]]] = {}
-        for column, name in self._names.items():
-            self._columns.setdefault(name[:3], {}).setdefault(name[4:], []).append(column)
+        self._rows: list[Row] = [(0, _HEADER)]
+        self.table = Table(self._rows)
+        self._file, self._feed, self._qualifiers = document.name, document.feed, Qualifiers(_USUAL, document)
+        self._places = {name.casefold() for name in document.names}
+        self._said: set[str] = set()
 
-    def rows_of(self, message: Message) -> Iterator[Row]:
-        head = message.segments[0]
-        if head.value(2) != "COPINO":
-            self._note("error", head, f"this message is {quoted(head.value(2))}, and only COPINO is read")
-            return
-        header, *groups = self._groups(message)
-        if not groups:
-            self._note("warning", head, f"this message names no container ({self._names['task']})")
-        function = next((segment.value(3) for segment in header if segment.tag == "BGM"), "")
-        shared = [self._by_column(header), self._by_column(_shared_ending(groups))]
-        for group in groups:
-            # A container's own segments come first, then the message's, then the one carriage that ends the message.
-            found = shared[1] | shared[0] | self._by_column(group)
+    def read(self, message: ContainerMessage) -> None:
+        try:
+            function = message.function
+        except BadCell as bad:
+            return self._note("error", message.beginning.number or message.first_row, str(bad))
+        containers = self._containers(message)
+        if not containers and function != "cancel":
+            self._note(
+                "warning", message.first_row, f"this message names no container ({self._qualifiers.name('task')})"
+            )
+        header = self._qualifiers.by_column(message.header)
+        # One carriage may end the message, and then holds for all its containers.
+        shared = containers[-1].transports if containers and not containers[0].transports else []
+        lists, skips = [], []
+        for box in containers:
+            name, row = box.head.value(2), box.head.number
             try:
-                if cells := self._cells(group[0], function, found, message.interchange):
-                    yield group[0].number, cells
+                found = self._segments_for(box, box.transports or shared, header)
+                if why := self._why_no_demand(box, found, function):
+                    self._note("warning", row, f"container {quoted(name)} is skipped: {why}")
+                    skips.append(name)
+                    continue
+                self._rows.append((row, self._cells(box, found, message, function)))
+                if function == "change":
+                    self.table.changing_rows[row] = {"release": message.time_sent}
             except BadCell as bad:
-                self._note("error", group[0], f"container {quoted(group[0].value(2))}: {bad}")
+                self._note("error", row, f"container {quoted(name)}: {bad}")
+            lists.append(name)
+        return self.table.messages.append(message.summary(Task, function, lists, skips))
 
-    def _groups(self, message: Message) -> list[list[Segment]]:
-        """The segments before the first container, and then each container's."""
-        groups: list[list[Segment]] = [[]]
-        tag, qualifier = self._names["task"].split("+")
-        for segment in message.segments:
-            if segment.tag == tag and segment.value(1) == qualifier:
-                groups.append([])
-            groups[-1].append(segment)
-        return groups
+    def _containers(self, message: ContainerMessage) -> list[Equipment]:
+        containers = []
+        for equipment in message.equipment:
+            if self._qualifiers.gives("task", equipment.head):
+                containers.append(equipment)
+            else:
+                what = f"{quoted(equipment.head.value(2))} is of kind {quoted(equipment.head.value(1))}"
+                self._note("warning", equipment.head.number, f"equipment {what}, not a container, and is skipped")
+        return containers
 
-    def _by_column(self, segments: list[Segment]) -> _Found:
-        found: _Found = {}
-        for segment in segments:
-            if qualifiers := self._columns.get(segment.tag):
-                for column in qualifiers.get(segment.value(1), ()):
-                    found.setdefault(column, []).append(segment)
+    def _segments_for(self, box: Equipment, transports: list[list[Segment]], header: Found) -> Found:
+        """A container's own come first, then the message's. What stands in a TDT group is about that transport."""
+        by_column = self._qualifiers.by_column
+        found = header | by_column(box.own) if box.own else dict(header)
+        for group in transports:
+            theirs = by_column(group)
+            mode = found.get("mode") or theirs.get("mode")
+            is_same_carriage = not mode or group[0].value(3) in ("", mode[0].value(3))
+            for column, segments in theirs.items():
+                if column not in found and (is_same_carriage or column == "destination"):
+                    found[column] = segments
+                elif is_same_carriage and column != "mode" and segments[0].elements != found[column][0].elements:
+                    cause = f"{self._qualifiers.name(column)} in a container's TDT group does not replace the header's"
+                    self._note_once(segments[0].number, cause)
         return found
 
-    def _cells(self, equipment: Segment, function: str, found: _Found, sent: Segment | None) -> tuple[str, ...] | None:
-        container = equipment.value(2)
-        if function not in _CANCELS:
-            raise BadCell(f"BGM gives the function {quoted(function)}, not 9 (new), 5 (replace) or 1 (cancel)")
-        transport = self._only("mode", found)
-        mode = transport.value(3) if transport else ""
-        if mode and mode != _RAIL:
-            self._note(
-                "warning",
-                equipment,
-                f"container {quoted(container)} is skipped: its mode is {quoted(mode)}, not rail (2)",
-            )
-            return None
-        if _CANCELS[function]:
-            return container, "", "", "", "", "", "", "cancelled"
-        if not mode:
-            raise BadCell(f"no {self._names['mode']} gives its mode of transport")
-        origin, destination = self._only("origin", found), self._only("destination", found)
-        release, due = self._only("release", found), self._only("due", found)
+    def _why_no_demand(self, box: Equipment, found: Found, function: Function) -> str | None:
+        transport = self._qualifiers.only("mode", found)
+        code = transport.value(3) if transport else ""
+        if code and MODES.get(code) not in self._feed.modes:
+            mode = f"{MODES[code]} ({code})" if code in MODES else quoted(code)
+            return f"its mode is {mode}, and the modes of its [[feeds]] entry are {', '.join(self._feed.modes)}"
+        status = box.head.value(5)
+        direction = "export" if status == _EXPORT else "import"
+        if direction not in self._feed.directions and (status or function in ("new", "replace")):
+            way = "arrives from" if status == _EXPORT else "leaves for"
+            return f"it {way} the hinterland, and {direction} is not among the directions of its [[feeds]] entry"
+        if not code and function in ("new", "replace"):
+            raise BadCell(f"no {self._qualifiers.name('mode')} gives its mode of transport")
+        return None
+
+    def _cells(self, box: Equipment, found: Found, message: ContainerMessage, function: Function) -> tuple[str, ...]:
+        if function == "cancel":
+            return box.head.value(2), "", "", "", "", "", "", "cancelled"
+        only = self._qualifiers.only
+        release, due = only("release", found), only("due", found)
+        if not (release and due):
+            self._note_unread_times(box, message, "due" if release else "release")
         return (
-            container,
-            origin.value(3) or origin.value(2) if origin else "",
-            destination.value(2) or destination.value(2, 4) if destination else "",
+            box.head.value(2),
+            place_in(only("origin", found), self._places),
+            place_in(only("destination", found), self._places),
             "1",
-            equipment.value(3),
-            _time(release) if release else _time_sent(sent),
-            _time(due) if due else "",
+            box.head.value(3),
+            time_in(release) if release else "" if function == "change" else message.time_sent,
+            time_in(due) if due else "",
             "",
+            _weight([segment for segment in found.get("weight", ()) if segment.number > box.head.number]),
+            "" if self._feed.columns.get("needs") == "" else _needs(box, message),
         )
 
-    def _only(self, column: str, found: _Found) -> Segment | None:
-        segments = found.get(column)
-        if segments and len(segments) > 1 and len({tuple(segment.elements) for segment in segments}) > 1:
-            raise BadCell(f"{self._names[column]} comes twice, with different values")
-        return segments[0] if segments else None
+    def _note_unread_times(self, box: Equipment, message: ContainerMessage, column: str) -> None:
+        for segment in message.header + box.own:
+            if segment.tag == "DTM" and segment.value(1) not in _NOT_OF_THE_CARRIAGE:
+                name = f"DTM+{segment.value(1)}"
+                if not self._qualifiers.by_column([segment]):
+                    cure = f"if it is the {column}, give a [[feeds]] entry columns = {{ {column} = {quoted(name)} }}"
+                    cause = f"there is no {self._qualifiers.name(column)}, and {quoted(name)} is not read"
+                    self._note_once(segment.number, f"{cause}: {cure}")
 
-    def _note(self, level: Literal["error", "warning"], segment: Segment, message: str) -> None:
-        self.problems.append(Problem(level, self._file, segment.number, None, message))
+    def _note_once(self, row: int, message: str) -> None:
+        if message not in self._said:
+            self._said.add(message)
+            self._note("warning", row, f"here and below, {message}")
 
-
-def _shared_ending(groups: list[list[Segment]]) -> list[Segment]:
-    """The carriage after the last container, unless the first has one of its own."""
-    if len(groups) < 2 or any(segment.tag == "TDT" for segment in groups[0]):
-        return []
-    return list(dropwhile(lambda segment: segment.tag != "TDT", groups[-1]))
-
-
-def _time(segment: Segment) -> str:
-    text, code = segment.value(1, 2), segment.value(1, 3)
-    found = _TIME.fullmatch(text)
-    # Without a format, six and ten digits could begin with a year of two digits or of four.
-    lengths = (_DATE_FORMATS.get(code),) if code else (8, 12, 14)
-    if not found or len(found[1]) not in lengths:
-        raise BadCell(f"DTM+{segment.value(1)} gives {quoted(text)} in format {quoted(code)}, which is not a time")
-    digits = f"20{found[1]}" if code in ("101", "201") else found[1]
-    return f"{digits[:4]}-{digits[4:6]}-{digits[6:8]} {digits[8:]}{found[2] or ''}".strip()
+    def _note(self, level: Literal["error", "warning"], row: int, message: str) -> None:
+        self.table.problems.append(Problem(level, self._file, row, None, message))
 
 
-def _time_sent(interchange: Segment | None) -> str:
-    if interchange is None:
+def _weight(measures: list[Segment]) -> str:
+    by_kind = {segment.value(2): segment for segment in measures}
+    gross = next((by_kind[kind] for kind in _GROSS_WEIGHTS if kind in by_kind), None) if by_kind else None
+    return f"{gross.value(3, 2)} {gross.value(3) or 'KGM'}" if gross else ""
+
+
+def _needs(box: Equipment, message: ContainerMessage) -> str:
+    """From its own segments, and from each item of goods that is in this container or names none."""
+    if not message.has_any(_NEEDS):
         return ""
-    day = interchange.value(4)
-    return f"{'20' * (len(day) == 6)}{day}T{interchange.value(4, 2)}"
+    items: list[list[Segment]] = [[]]
+    for segment in message.header:
+        if segment.tag == "GID":
+            items.append([])
+        items[-1].append(segment)
+    segments = list(box.own)
+    for item in items:
+        placed = [segment.value(1) for segment in item if segment.tag == "SGP"]
+        segments += item if not placed or box.head.value(2) in placed else []
+    return " ".join({_NEEDS[segment.tag]: None for segment in segments if segment.tag in _NEEDS})

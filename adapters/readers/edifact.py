@@ -29,14 +29,14 @@ class Segment:
             return ""
 
 
-class Message(NamedTuple):
-    """The segments from UNH to UNT, and the UNB of their interchange if they have one."""
+class Envelope(NamedTuple):
+    """One message: the segments from UNH to UNT, and the UNB of their interchange if they have one."""
 
     segments: list[Segment]
     interchange: Segment | None
 
 
-def messages(file: str, text: str) -> Iterator[Message]:
+def envelopes(file: str, text: str) -> Iterator[Envelope]:
     """Raises `InputRefused` on reaching a fault, so take every message before using any."""
     interchange: Segment | None = None
     body: list[Segment] = []
@@ -48,7 +48,7 @@ def messages(file: str, text: str) -> Iterator[Message]:
             body.append(segment)
             if segment.tag == "UNT":
                 _check_trailer(file, segment, len(body), "segments", body[0].value(1))
-                yield Message(body, interchange)
+                yield Envelope(body, interchange)
                 body = []
         elif segment.tag in counts:
             counts[segment.tag] += 1

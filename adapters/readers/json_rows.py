@@ -13,6 +13,10 @@ from adapters.rows.columns import plain
 
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*([{\[\]]|$))')
 _LISTS = ("tasks", "events")
+_ABOUT = re.compile(
+    r"problems|schema|format|version|count|total|source|sender|sent|(generated|exported|created)(at|by|on)?"
+)
+"""The keys beside a list that say nothing about its rows."""
 
 
 class _Doubled(dict[str, Any]):
@@ -72,6 +76,10 @@ def _lists(document: Document, problems: list[Problem]) -> list[tuple[str | None
         raise refusal(document.name, f"the key {quoted(whole.key)} comes twice")
     if wrong := [key for key in keys if not isinstance(whole[key], list)]:
         raise refusal(document.name, f"{quoted(wrong[0])} should be a list of rows")
+    if others := [quoted(key) for key in whole if key not in keys and whole[key] and not _ABOUT.fullmatch(plain(key))]:
+        problems.append(
+            Problem("warning", document.name, None, None, f"these keys are not read: {', '.join(others[:20])}")
+        )
     return [(key, enumerate(whole[key], 1)) for key in keys]
 
 

@@ -18,7 +18,8 @@ from adapters.problems import Problem, quoted, refusal
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-_DAMAGED = "the workbook is damaged, cut short or not a workbook at all"
+_DAMAGED = "the workbook or archive is damaged or cut short"
+_LOCKED = "the workbook is locked with a password: save it without one"
 
 
 class WorkbookReader:
@@ -30,13 +31,18 @@ class WorkbookReader:
     def tables(self, document: Document) -> Iterator[Table]:
         if document.data.startswith(_ZIP):
             _refuse_unless_it_unpacks(document)
+        else:
+            _refuse_other_compound_files(document)
         sheets = _parse_apart(document)
         if not sheets:
             raise refusal(document.name, "the workbook is empty: even with no rows, it needs its header")
         for line in sheets:
             sheet = json.loads(line)
             notes = [Problem("warning", document.name, row, None, note) for row, note in sheet["notes"]]
-            yield Table(sheet["rows"], notes, f"sheet {sheet['name']}")
+            table = Table(sheet["rows"], notes, f"sheet {sheet['name']}")
+            for row, column in sheet["merged"]:
+                table.merged_down.setdefault(column, []).append(row)
+            yield table
 
 
 def _refuse_unless_it_unpacks(document: Document) -> None:
@@ -47,6 +53,16 @@ def _refuse_unless_it_unpacks(document: Document) -> None:
         raise refusal(document.name, f"{_DAMAGED}: send it again") from None
     if unpacked > limits.UNPACKED_BYTES:
         raise refusal(document.name, f"the workbook unpacks to more than {limits.UNPACKED_BYTES // 10**6} MB: split it")
+
+
+def _refuse_other_compound_files(document: Document) -> None:
+    """They are told by the name of a stream in them."""
+    for stream, cause in (
+        ("EncryptedPackage", _LOCKED),
+        ("__substg1.0_", "this is a mail in Outlook's own format: save it as .eml, or send its attachment"),
+    ):
+        if stream.encode("utf-16-le") in document.data:
+            raise refusal(document.name, cause)
 
 
 def _parse_apart(document: Document) -> list[bytes]:
@@ -68,6 +84,6 @@ def _parse_apart(document: Document) -> list[bytes]:
         cure = "delete any stray cells far below or beside the table, or save it as CSV"
         raise refusal(document.name, f"the workbook is damaged, or a sheet is too large to read: {cure}")
     if "password" in said.lower():
-        raise refusal(document.name, "the workbook is locked with a password: save it without one")
+        raise refusal(document.name, _LOCKED)
     cause = quoted(said.rpartition("\n")[2].rpartition("Error: ")[2])
     raise refusal(document.name, f"{_DAMAGED} ({cause}): send it again")

@@ -3,18 +3,32 @@
 import io
 import json
 import sys
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from adapters import limits
-from adapters.readers.xlsx_formats import CellFormats, formats_of
+from adapters.readers.ods_marks import ods_marks
+from adapters.readers.sheet_marks import SheetMarks
+from adapters.readers.xlsx_marks import xlsx_marks
+
+Note = tuple[int | None, str]
 
 _MIDNIGHT = "{} has no time of day, and is read as 00:00 because others in its column have one; xlsx keeps them apart"
+_HIDDEN_ROW = "this row is hidden, and is read like the others"
+_HIDDEN_SHEET = "the sheet that is read is hidden"
+_STRUCK_ROW = (
+    'this row is struck out, and is passed over: to withdraw what it said before, give it the status "cancelled"'
+)
+_NO_MARKS = (
+    "in this kind of workbook, hidden and struck-out rows are read like others, and errors as empty: save it as xlsx"
+)
 
 
 def main() -> None:
@@ -37,26 +51,76 @@ def _sheets(data: bytes) -> Iterator[dict[str, Any]]:
     """Hidden sheets come last: one is more often an old copy than the demand."""
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     sheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    for sheet in sorted(sheets, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible):
-        grid = workbook.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-        formats = formats_of(data, sheet.name)
-        notes = _settle_midnights(grid) if formats is None else []
-        rows = _rows(grid, formats or {})
-        most = limits.ROWS_ABOVE_HEADER + limits.ROWS + 2
-        yield {"name": sheet.name, "rows": list(islice(rows, most)), "notes": notes}
+    marks_of = _marks_in(data)
+    for about in sorted(sheets, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible):
+        marks = marks_of(about.name)
+        sheet = workbook.get_sheet_by_name(about.name)
+        notes: list[Note] = [] if about.visible == SheetVisibleEnum.Visible else [(None, _HIDDEN_SHEET)]
+        if marks is None:
+            notes.append((None, _NO_MARKS))
+            ranges = sheet.merged_cell_ranges or ()
+            marks = SheetMarks(merged_down={(top + 1, at): end + 1 for (top, at), (end, _) in ranges if end > top})
+        grid = sheet.to_python(skip_empty_area=False)
+        del sheet
+        _fill_in(grid, marks)
+        notes += _settle_midnights(grid) if marks.formats is None else []
+        rows = list(islice(_rows(grid, marks, notes), limits.ROWS_ABOVE_HEADER + limits.ROWS + 2))
+        yield {"name": about.name, "rows": rows, "notes": notes, "merged": sorted(marks.merged_down)}
 
 
-def _rows(grid: list[list[Any]], formats: CellFormats) -> Iterator[tuple[int, list[str]]]:
+def _marks_in(data: bytes) -> Callable[[str], SheetMarks | None]:
+    """Gives those of a sheet by its name. The binary formats keep theirs where only a second parser could tell."""
+    if data.startswith(b"PK"):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        return ods_marks(archive).__getitem__ if "content.xml" in archive.namelist() else partial(xlsx_marks, archive)
+    return lambda sheet: None
+
+
+def _fill_in(grid: list[list[Any]], marks: SheetMarks) -> None:
+    """The parser leaves empty an error, and all of a merged range but its first cell."""
+
+    def put(row: int, column: int, value: object) -> None:
+        if row <= len(grid) and column < limits.COLUMNS:
+            grid[row - 1] += [""] * (column + 1 - len(grid[row - 1]))
+            grid[row - 1][column] = value
+
+    for (row, column), error in marks.errors.items():
+        put(row, column, error)
+    for (first, column), last in marks.merged_down.items():
+        if first <= len(grid) and column < len(grid[first - 1]):
+            for row in range(first + 1, min(last, len(grid)) + 1):
+                put(row, column, grid[first - 1][column])
+                if marks.formats and (first, column) in marks.formats:
+                    marks.formats[row, column] = marks.formats[first, column]
+
+
+def _rows(grid: list[list[Any]], marks: SheetMarks, notes: list[Note]) -> Iterator[tuple[int, list[str]]]:
+    formats = marks.formats or {}
+    struck_rows = {row for row, _ in marks.struck | marks.partly_struck}
     for row, values in enumerate(grid, 1):
-        if values.count("") < len(values):
-            cells = enumerate(values[: limits.COLUMNS])
-            yield row, [v if type(v) is str else _as_text(v, formats.get((row, column), "")) for column, v in cells]
+        if values.count("") == len(values):
+            continue
+        cells = [
+            value if type(value) is str else _as_text(value, formats.get((row, column), ""))
+            for column, value in enumerate(values[: limits.COLUMNS])
+        ]
+        if row in struck_rows:
+            struck = [column for column, cell in enumerate(cells) if cell and (row, column) in marks.struck]
+            if 2 * len(struck) > sum(map(bool, cells)):
+                notes.append((row, _STRUCK_ROW))
+                continue
+            # No reader of a cell accepts these words, so they matter only in a column that is read.
+            for column in [*struck, *(c for c in range(len(cells)) if (row, c) in marks.partly_struck)]:
+                cells[column] += "\v(struck out)"
+        if row in marks.hidden_rows:
+            notes.append((row, _HIDDEN_ROW))
+        yield row, cells
 
 
-def _settle_midnights(grid: list[list[Any]]) -> list[tuple[int, str]]:
+def _settle_midnights(grid: list[list[Any]]) -> list[Note]:
     """The parser gives a midnight as a date alone, which as a due time is a day later. Only its column can tell."""
     timed = {column for values in grid for column, value in enumerate(values) if isinstance(value, datetime)}
-    notes = []
+    notes: list[Note] = []
     for row, values in enumerate(grid, 1):
         for column in timed:
             if type(values[column]) is date:

@@ -8,6 +8,7 @@ from operator import mul
 
 from adapters import limits
 from adapters.problems import quoted
+from models.ids import container_number
 
 
 class BadCell(Exception):
@@ -20,19 +21,32 @@ NOT_TEXT = "\v(not text)"
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad]")
 _NOTHING = {"-", "--", "\u2013", "\u2014", "n/a", "na", "null", "none", "nan", "nat", "\\n"}
 _SPOILED_NUMBER = re.compile(r"\d[.,]\d+E\+\d+")
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|(REF|VALUE|DIV/0|NUM|NULL)!|NAME\?)")
+_SPREADSHEET_ERROR = re.compile(r"#(N/[ABV]|NV|[A-Z/0_]{3,}[!?]|#+)", re.IGNORECASE)
 _WHOLE = re.compile(r"\+?(\d{1,9})(?:[.,]0+)?", re.ASCII)
 _SCIENTIFIC = re.compile(r"[1-9]([.,][0-9]+)?[eE]\+?0?[0-9]")
 _GROUPED = re.compile(r"([1-9]\d{0,2})([ '\u2019.,])(\d{3})([.,]0{1,2})?", re.ASCII)
-_FEET = re.compile(
-    r"(20|40|45)(?:[.,]0+)?[ -]*(?:(?:['\u2019\u2032`]|FT\.?|FEET|FOOT|VOET|FUSS)(?: ?[A-Z]{2})?|F|H[CQ]|PW| [A-Z]{2})?"
+_COUNTED = re.compile(
+    r"(.*\d) ?(?:x|boxes|box|containers?|cntrs?|units?|pcs|pieces|st|stk|stuks?|stück)\.?", re.IGNORECASE
 )
+_KINDS_OF_BOX = (
+    "DRY|VAN|STANDARD|STD|GENERAL|PURPOSE|HIGH|HI|CUBE|PALLET|WIDE|REEFER|OPEN|HARD|TOP|FLAT|RACK|TANK|BULK|CONTAINER|BOX"
+    "|DV|DC|GP|ST|SD|HC|HQ|PW|RF|RH|OT|FR|TK"
+)
+_FEET = re.compile(
+    r"(20|40|45)(?:[.,]0+)?[ -]*"
+    r"(?:(?:['\u2019\u2032`\u00b4]|FT\.?|FEET|FOOT|FOOTER|VOET|FUSS|PIEDS)(?: ?[A-Z]{2})?|F| [A-Z]{2})?"
+    rf"(?:[ /,(-]*(?:{_KINDS_OF_BOX})\)?){{0,6}}"
+)
+_HIGH_FORTY = re.compile(r"45(GP|RF|RH|OT|FR|TK)")
+"""An ISO size code before a type, and no length in feet."""
 _SIZE_TYPE = re.compile(r"([24L])[0-9C-FL-P](?:[A-Z][0-9A-Z]|\d\d)")
-_CONTAINER = re.compile(r"[A-Z]{3}[UJZ][0-9]{7}")
 # In ISO 6346, a character is worth its place here: the letters skip the multiples of 11.
 _WORTH = "0123456789A-BCDEFGHIJK-LMNOPQRSTU-VWXYZ"
 _WEIGHTS = [2**place for place in range(10)]
-_CANCELLED = {"cancelled", "canceled", "cancel"}
+_CANCELLED = {
+    *("cancelled", "canceled", "cancel", "withdrawn", "deleted"),
+    *("geannuleerd", "vervallen", "storniert", "storno", "annulé", "annulée"),
+}
 _STANDING = {
     "new",
     "active",
@@ -81,15 +95,17 @@ def read_id(text: str) -> str:
 
 def wrong_check_digit(task: str) -> str | None:
     """A warning, if the id has the form of an ISO 6346 container number and cannot be one."""
-    if not _CONTAINER.fullmatch(task):
+    if not (number := container_number(task)):
         return None
-    right = sum(map(mul, map(_WORTH.index, task[:10]), _WEIGHTS)) % 11 % 10
-    if task[10] == str(right):
+    right = sum(map(mul, map(_WORTH.index, number[:10]), _WEIGHTS)) % 11 % 10
+    if number[10] == str(right):
         return None
     return f"container {task} should end in the check digit {right}; it is taken as it is"
 
 
 def read_count(text: str, most: int = limits.BOXES_A_ROW) -> int:
+    if counted := len(text) < 30 and _COUNTED.fullmatch(text):
+        text = counted[1]
     if grouped := _GROUPED.fullmatch(unicodedata.normalize("NFKC", text)):
         count = int(grouped[1] + grouped[3])
         if grouped[2] in ".," and not grouped[4]:
@@ -109,7 +125,7 @@ def read_count(text: str, most: int = limits.BOXES_A_ROW) -> int:
 
 def read_size(text: str) -> int:
     code = unicodedata.normalize("NFKC", text).upper()
-    if feet := _FEET.fullmatch(code):
+    if (feet := _FEET.fullmatch(code)) and not _HIGH_FORTY.fullmatch(code):
         return int(feet[1])
     if size_type := _SIZE_TYPE.fullmatch(code):
         return {"2": 20, "4": 40, "L": 45}[size_type[1]]
@@ -141,6 +157,17 @@ def _items(text: str) -> list[str]:
         if isinstance(items, list) and all(isinstance(item, str) for item in items):
             return items
     raise BadCell(f"{quoted(text)} is neither words nor a list of them")
+
+
+def read_flag(text: str) -> bool:
+    word = text.removesuffix(NOT_TEXT).casefold()
+    if word not in ("true", "yes", "1", "false", "no", "0"):
+        raise BadCell(f"{quoted(text)} is neither true nor false")
+    return word in ("true", "yes", "1")
+
+
+def says_cancelled(text: str) -> bool:
+    return text.casefold() in _CANCELLED
 
 
 def read_cancelled(text: str) -> bool:

@@ -3,16 +3,19 @@
 import math
 import re
 from collections.abc import Iterable
-from datetime import timedelta, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from functools import cache
 from typing import Literal, NamedTuple
 
 from adapters.problems import quoted
 from adapters.rows.cells import BadCell
 from adapters.rows.dates import DateOrder, OrderNeeded, order_proved_by, parse_time
+from adapters.rows.zones import is_out_of_season
 from models.times import DAY, Instant, iso
 
 _DAY_AND_TIME = re.compile(r"([\d/.-]{8,10})[T ](\d\d?:?\d\d(?::?\d\d)?(?: [AP]M)?)(Z|[+-]\d\d:\d\d)?")
+_WINDOW = re.compile(r".*\d(?P<joint>[T ,]+)(?P<opens>\d\d?[:.h]?\d\d) ?[-\u2013] ?(?P<closes>\d\d?(?::?\d\d)?)")
+"""06:30-12:00 is a stretch of the day to a person, and a time twelve hours behind UTC to ISO 8601."""
 
 
 class Sense(NamedTuple):
@@ -40,7 +43,8 @@ class Timed(NamedTuple):
 class Clock:
     """`texts` are all of the file's times: without a stated `order`, they must prove whether the day comes first."""
 
-    def __init__(self, order: DateOrder | None, texts: Iterable[str]) -> None:
+    def __init__(self, order: DateOrder | None, texts: Iterable[str], site_zone: tzinfo) -> None:
+        self._site_zone = site_zone
         # The day and the month are within the first few characters, and those recur.
         samples = {} if order else {text[:10] if text[:1].isdigit() else text: text for text in texts}
         self._proofs = {proof: text for text in samples.values() if (proof := order_proved_by(text))}
@@ -50,7 +54,7 @@ class Clock:
 
     def read_plain(self, text: str, zone: tzinfo) -> Instant | None:
         """A quick `read`, for the usual time that needs no warning; else None. Days and times of day recur."""
-        if parts := _DAY_AND_TIME.fullmatch(text):
+        if (parts := _DAY_AND_TIME.fullmatch(text)) and not (text[-6] == "-" and _WINDOW.fullmatch(text)):
             start, seconds = self._day_start(parts[1], parts[3], zone), self._seconds(parts[2])
             if start is not None and seconds is not None:
                 return start + seconds
@@ -67,6 +71,7 @@ class Clock:
             moment += timedelta(days=1)
         whole = math.ceil if sense.late else math.floor
         zone = moment.tzinfo or zone
+        doubt = doubt or self._doubt_of_zone(text, moment.replace(tzinfo=zone))
         before = whole(moment.replace(tzinfo=zone).timestamp())
         after = whole(moment.replace(tzinfo=zone, fold=1).timestamp())
         if before == after or not has_time:
@@ -75,9 +80,21 @@ class Clock:
         what = "comes twice" if before < after else "is skipped"
         return Timed(at, f"{quoted(text)} {what} when the clocks change, and is read as {iso(at, zone)}", doubt)
 
+    def _doubt_of_zone(self, text: str, moment: datetime) -> str | None:
+        if is_out_of_season(moment, self._site_zone):
+            return f"{moment.tzname()} is taken at its word, though the site's clocks are an hour off it on that day"
+        window, offset = _WINDOW.fullmatch(text[:100]), moment.utcoffset()
+        if not window or not offset or offset == moment.astimezone(self._site_zone).utcoffset():
+            return None
+        if window["joint"] != "T":
+            cure = "give one time; or, for an offset from UTC, write it as 2027-03-15T06:00:00-05:00"
+            raise BadCell(f"{quoted(text)} could be a stretch of the day: {cure}")
+        is_in_order = ":" in window["closes"] and window["opens"] < window["closes"]
+        return "what follows the dash is taken as an offset from UTC, and not as a later time" if is_in_order else None
+
     def _start_of_plain_day(self, day: str, offset: str | None, zone: tzinfo) -> Instant | None:
         try:
-            first, last = (self.read(f"{day} {time}{offset or ''}", EXACT, zone) for time in ("00:00", "23:59:59"))
+            first, last = (self.read(f"{day} {time}{offset or ''}", EXACT, zone) for time in ("00:00:00", "23:59:59"))
         except BadCell:
             return None
         is_plain = last.at - first.at == DAY - 1 and not (first.warning or last.warning or first.doubt)

@@ -5,6 +5,7 @@ import unicodedata
 from typing import Literal
 
 from adapters.rows.weights import KG_IN
+from adapters.rows.zones import ZONE_IN_HEADING
 from models.port.site import Site
 
 Subject = Literal["demand", "events"]
@@ -13,15 +14,24 @@ DEMAND = (
     *("task", "origin", "destination", "boxes", "size", "teu", "release", "due"),
     *("announced", "priority", "train", "status", "weight", "needs"),
 )
-EVENTS = ("id", "event", "target", "start", "end", "announced", "status", "vehicle", "terminal", "boxes")
+EVENTS = ("id", "event", "target", "start", "end", "announced", "status", "vehicle", "terminal", "boxes", "at_gate")
 COLUMNS: dict[Subject, tuple[str, ...]] = {"demand": DEMAND, "events": EVENTS}
 TIMES = ("release", "due", "announced", "start", "end")
 
 TRANSPORT_MODE = "mode"
-"""No column of a table, but a feed's `columns` may say which segment of a COPINO message gives it."""
+"""No column of a table, but a feed's `columns` may say which segment of an EDIFACT message gives it."""
 
-_HARMLESS_NOTE = re.compile(r"[(\[]\s*(ft|feet|local|local time|site time|utc|gmt|optional|required)\s*[)\]]")
-_UTC = re.compile(r"(?<![a-z])(utc|gmt)(?![a-z]|\s*[+-])")
+_HARMLESS_NOTE = re.compile(r"[(\[]\s*(ft|feet|local|local time|site time|lt|optional|required)\s*[)\]]")
+_OTHER_SPELLINGS = {
+    "task": ("taskid",),
+    "id": ("eventid",),
+    "teu": ("teus",),
+    "size": ("sizeft",),
+    "at_gate": ("atgate",),
+    "weight": tuple(
+        name + joint + unit for name in ("weight", "grossweight") for joint in ("", "in") for unit in KG_IN
+    ),
+}
 
 
 def unminded(site: Site) -> set[str]:
@@ -30,18 +40,13 @@ def unminded(site: Site) -> set[str]:
 
 
 def plain(heading: str) -> str:
-    """A heading without its letter case, spaces, punctuation or unit."""
-    return re.sub(r"[\W_]", "", _HARMLESS_NOTE.sub("", unicodedata.normalize("NFKC", heading).casefold()))
-
-
-def says_utc(heading: str) -> bool:
-    return bool(_UTC.search(heading.casefold()))
+    """A heading without its letter case, spaces, punctuation, zone or unit of length."""
+    heading = ZONE_IN_HEADING.sub("", unicodedata.normalize("NFKC", heading)) or heading
+    return re.sub(r"[\W_]", "", _HARMLESS_NOTE.sub("", heading.casefold()))
 
 
 def spellings(column: str) -> tuple[str, ...]:
     """Plain headings that can only mean this column, best first. Anything less sure is left to `[[feeds]]`."""
     if column in TIMES:
-        return column, *(column + ending for ending in ("date", "datetime", "at", "utc", "time"))
-    if column == "weight":
-        return tuple(name + unit for name in ("weight", "grossweight") for unit in ("", *KG_IN))
-    return column, *{"task": ("taskid",), "id": ("eventid",), "teu": ("teus",), "size": ("sizeft",)}.get(column, ())
+        return column, *(column + ending for ending in ("date", "datetime", "at", "time"))
+    return column, *_OTHER_SPELLINGS.get(column, ()), *["grossweight"] * (column == "weight")

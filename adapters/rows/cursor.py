@@ -1,14 +1,15 @@
 """One row at a time: its cells by column, and the problems found in it."""
 
-from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, tzinfo
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import tzinfo
 from typing import Any, Literal, TypeVar
 
 from adapters.document import Row
 from adapters.problems import Problem
 from adapters.rows.cells import BadCell, is_blank, is_tidy, tidy
-from adapters.rows.clock import Clock, Sense
-from adapters.rows.columns import TIMES, says_utc
+from adapters.rows.clock import SPAN_START, Clock, Sense
+from adapters.rows.columns import TIMES
 from adapters.rows.header import Header
 from models.times import Instant
 
@@ -22,18 +23,20 @@ class Cursor:
         self.header = header
         self.problems: list[Problem] = []
         self.number = 0
+        self.cells: Sequence[str] = ()
         self.is_bad = False
         self._file = file
         self._written: dict[str, str] = {}
         self._texts: dict[str, str] = {}
         self._defaults = {column: str(value) for column, value in header.feed.defaults.items()}
-        self._zones = {column: UTC if says_utc(header.heading(column)) else zone for column in TIMES}
-        self._clock = Clock(header.feed.date_order, _times_in(rows, header))
+        self._site_zone = zone
+        self._zones = {column: header.zone(column) or zone for column in TIMES}
+        self._clock = Clock(header.feed.date_order, _times_in(rows, header), zone)
         self._known: dict[tuple[str, str | None], Any] = {}
         self._doubts: set[str] = set()
 
     def move_to(self, number: int, cells: Sequence[str]) -> None:
-        self.number, self.is_bad = number, False
+        self.number, self.cells, self.is_bad = number, cells, False
         width = len(cells)
         clean = str.strip if is_tidy("".join(cells)) else tidy
         self._written = {column: clean(cells[place]) for column, place in self.header.places.items() if place < width}
@@ -51,6 +54,10 @@ class Cursor:
     def written(self, column: str) -> bool:
         """Whether the row itself, and not a default, fills the column."""
         return bool(self._written.get(column))
+
+    def gives(self, column: str) -> bool:
+        """Whether the row itself has a value for the column."""
+        return not is_blank(self._written.get(column, ""))
 
     def has(self, column: str) -> bool:
         return column in self._texts and not is_blank(self._texts[column])
@@ -86,6 +93,26 @@ class Cursor:
             self._doubts.add(timed.doubt)
             self.warn(column, f"here and below, {timed.doubt}")
         return timed.at
+
+    def dated_time(self, column: str) -> Instant | None:
+        """The cell's time if it is a sound one with a date. Nothing is noted."""
+        with suppress(BadCell):
+            return self._clock.read(self.text(column), SPAN_START, self._zones[column]).at
+        return None
+
+    def is_in_site_time(self, column: str) -> bool:
+        return self._zones[column] is self._site_zone
+
+    @contextmanager
+    def trial(self, stand_ins: Mapping[str, str]) -> Iterator[list[str]]:
+        """Within, `stand_ins` fill empty cells, and what is read leaves no trace. Then the list holds its errors."""
+        errors: list[str] = []
+        noted, was_bad, doubts, texts = len(self.problems), self.is_bad, set(self._doubts), self._texts
+        self._texts = {**stand_ins, **{column: text for column, text in texts.items() if text}}
+        yield errors
+        errors += (problem.message for problem in self.problems[noted:] if problem.level == "error")
+        del self.problems[noted:]
+        self.is_bad, self._doubts, self._texts = was_bad, doubts, texts
 
     def error(self, column: str | None, message: str) -> None:
         self.is_bad = True

@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from typing import Literal, NamedTuple
 from zoneinfo import ZoneInfo
 
 from adapters import limits
 from adapters.problems import quoted
 from adapters.rows.cells import BadCell
+from adapters.rows.zones import zone_named
 
 DateOrder = Literal["dmy", "mdy"]
 
@@ -28,19 +29,31 @@ _MONTHS = (
     "november novembre",
     "december dezember decembre",
 )
-_ABBREVIATIONS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
+_WEEKDAYS = (
+    "monday maandag montag lundi",
+    "tuesday dinsdag dienstag mardi",
+    "wednesday woensdag mittwoch mercredi",
+    "thursday donderdag donnerstag jeudi",
+    "friday vrijdag freitag vendredi",
+    "saturday zaterdag samstag sonnabend samedi",
+    "sunday zondag sonntag dimanche",
+)
+
+TIME_OF_DAY = re.compile(
+    r"([01]?\d|2[0-4])(?:[:hu]|\.(?=\d\d ?[a-z]))([0-5]\d)(?::[0-5]\d)? ?([ap]\.?m\.?|uur|uhr|h)?", re.IGNORECASE
+)
 
 _USUAL = re.compile(r"20\d\d-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?(Z|[+-]\d\d:[0-5]\d)?")
-_WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|ma(?:a?ndag)?\b|di|wo|do|vr|za|zo|mi|so)[a-z]*\.?,? )??"
+_LEADING_WORD = re.compile(r"([a-z]{2,10})\.?,? (?:den |de |le |the )?(.*)")
 _CLOCK = (
-    r"(?:(?:t|,? (?:at |om |um |- )?|_)(?P<hour>\d\d?)"
+    r"(?:(?:t|,? (?:at |om |um |a |- )?|_)(?P<hour>\d\d?)"
     r"(?:[:.hu]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?)?"
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uur|uhr|h|hrs)?"
-    r" ?(?P<zone>(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?|[a-z]{1,4})?)?"
+    r" ?(?P<zone>(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?|\(?[a-z]{1,5}\)?)?)?"
 )
 _NAMED_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
 _FORMS = [
-    re.compile(_WEEKDAY + date + _CLOCK, re.ASCII)
+    re.compile(date + _CLOCK, re.ASCII)
     for date in (
         r"(?P<a>\d\d?)[-/.] ?(?P<b>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)",
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?|[a-z]{3,})[-/.](?P<day>\d\d?)",
@@ -83,6 +96,24 @@ def parse_time(text: str, order: DateOrder | None) -> Spelled:
     return spelled
 
 
+def is_date_alone(text: str) -> bool:
+    orders: tuple[DateOrder, ...] = ("dmy", "mdy")
+    for order in orders:
+        with suppress(BadCell):
+            return not parse_time(text, order).has_time
+    return False
+
+
+def time_alone(text: str) -> time | None:
+    """The time of day, if the text gives nothing else."""
+    if len(text) <= 13 and (
+        TIME_OF_DAY.fullmatch(text) or re.fullmatch(r"\d\d?\.\d\d|\d\d? ?[ap]m", text, re.IGNORECASE)
+    ):
+        with suppress(BadCell):
+            return parse_time(f"2001-01-01 {text}", None).moment.time()
+    return None
+
+
 def _is_usual(text: str) -> bool:
     return bool(_USUAL.fullmatch(text)) and text[11:13] != "24"
 
@@ -97,7 +128,9 @@ def _parse(text: str, order: DateOrder | None) -> Spelled:
         return number
     if re.fullmatch(r"\d{12}(\d\d)?(z|[+-]\d{2,4})?", words):
         words = f"{words[:8]}t{words[8:]}"
-    found = next(filter(None, (form.fullmatch(words) for form in _FORMS)), None)
+    found, weekdays = _form_of(words), list(range(7))
+    if not found and (led := _LEADING_WORD.fullmatch(words)) and (weekdays := _named_by(led[1], _WEEKDAYS)):
+        found = _form_of(led[2])
     # An hour alone is more likely a row that was cut short than a time.
     if not found or (found["hour"] and not found["minute"] and not found["half"]):
         raise BadCell(f"{quoted(text)} is not a date and time: write it as 2027-03-15 06:00")
@@ -105,8 +138,20 @@ def _parse(text: str, order: DateOrder | None) -> Spelled:
     month, day = _month_and_day(text, parts, order)
     is_short = len(parts["year"]) == 2
     moment = datetime(int(parts["year"]) + 2000 * is_short, month, day, tzinfo=_zone(text, parts["zone"]))
+    if moment.weekday() not in weekdays:
+        raise BadCell(
+            f"{quoted(text)} contradicts itself: {moment.date()} is a {_WEEKDAYS[moment.weekday()].split()[0].title()}"
+        )
     doubt = "a two-digit year is taken to come last, and to be of this century" if is_short and "a" in parts else None
     return Spelled(moment + _time_of_day(parts), bool(parts["hour"]), doubt)
+
+
+def _form_of(words: str) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(words) for form in _FORMS)), None)
+
+
+def _named_by(word: str, table: tuple[str, ...]) -> list[int]:
+    return [index for index, names in enumerate(table) if any(name.startswith(word) for name in names.split())]
 
 
 def _simplified(text: str) -> str:
@@ -137,10 +182,10 @@ def _month_and_day(text: str, parts: dict[str, str], order: DateOrder | None) ->
     word = parts["month"]
     if word.isdigit():
         return int(word), int(parts["day"])
-    months = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())]
+    months = _named_by(word, _MONTHS)
     if len(months) != 1:
         raise BadCell(f"{quoted(text)} has no month that is known here: write it as 2027-03-15 06:00")
-    return months[0], int(parts["day"])
+    return months[0] + 1, int(parts["day"])
 
 
 def _time_of_day(parts: dict[str, str]) -> timedelta:
@@ -153,11 +198,9 @@ def _time_of_day(parts: dict[str, str]) -> timedelta:
     return timedelta(hours=hour, minutes=minute, seconds=second + fraction)
 
 
-def _zone(text: str, zone: str | None) -> timezone | None:
-    if zone is None:
+def _zone(text: str, name: str | None) -> tzinfo | None:
+    if name is None or name.strip("()") in ("lt", "local"):
         return None
-    if zone in _ABBREVIATIONS:
-        return timezone(timedelta(hours=_ABBREVIATIONS[zone]))
-    if offset := re.search(r"([+-])(\d\d?):?(\d\d)?$", zone):
-        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    if zone := zone_named(name.strip("()")):
+        return zone
     raise BadCell(f"{quoted(text)} ends in a zone that cannot be told for certain: give an offset, such as +01:00")

@@ -1,18 +1,26 @@
 """A row of an event file as an event. Only the store can tell whether a task, box or move exists."""
 
 import re
-from typing import get_args
+from collections.abc import Callable
+from datetime import time
+from typing import Any, get_args
 
+from adapters.feasibility.events import misplaced_end
 from adapters.problems import nearest, quoted
-from adapters.rows.cells import BadCell, read_id, read_ids
-from adapters.rows.clock import EXACT, SPAN_END, SPAN_START
+from adapters.reading import Revision
+from adapters.rows import today
+from adapters.rows.cells import BadCell, read_flag, read_id, read_ids
+from adapters.rows.clock import EXACT, SPAN_END, SPAN_START, Sense
 from adapters.rows.cursor import Cursor
+from adapters.rows.dates import time_alone
 from adapters.rows.names import Names
 from models.events import REPORT_KINDS, Event, EventKind
-from models.port.timetable import Departure
-from models.times import EPOCH, NEVER, Instant
+from models.port.timetable import Arrival, Departure
+from models.times import EPOCH, NEVER, Instant, local
 
 _KINDS: dict[str, EventKind] = {kind: kind for kind in get_args(EventKind)}
+_OF_TRAINS = ("cancel_train", "delay_train", "run_short")
+_OF_BOXES = ("box_loaded", "box_unloaded")
 _MEANING_OF_END = {
     "delay_train": "the time at which the train now departs or arrives",
     "move_late": "the time at which the move ended",
@@ -20,6 +28,17 @@ _MEANING_OF_END = {
     "box_loaded": "the time at which the box was taken on",
     "box_unloaded": "the time at which the box was set down",
 }
+_NOT_HEEDED = {
+    "outage": ("vehicle", "terminal", "boxes"),
+    "hold": ("vehicle", "terminal", "boxes"),
+    "assign": ("start", "end", "terminal", "boxes"),
+    "cancel_train": ("end", "boxes"),
+    "run_short": ("end", "boxes"),
+    "move_failed": ("boxes",),
+    "box_loaded": ("boxes",),
+    "box_unloaded": ("boxes",),
+}
+"""The cells by which a sender may think to narrow or widen an event of this kind."""
 
 
 def withdrawal_of(row: Cursor, announced: Instant) -> Event | None:
@@ -33,30 +52,92 @@ def event_of(row: Cursor, names: Names, announced: Instant) -> Event | None:
     kind = row.read_repeating("event", _read_kind)
     if kind in REPORT_KINDS and not names.site.planning.tracking:
         row.error("event", f"{kind} is a report, and this site takes none: set tracking = true under [planning]")
-    start = row.time("start", EXACT if kind in REPORT_KINDS else SPAN_START) if row.has("start") else EPOCH
-    end = row.time("end", EXACT if kind in _MEANING_OF_END else SPAN_END) if row.has("end") else NEVER
+    train = _train(row, names, kind, announced) if kind in _OF_TRAINS else None
+    start, end = _span(row, names, kind, train, announced)
+    if kind in _OF_TRAINS:
+        target = train.id if train else None
+    else:
+        target = row.read("target", names.equipment if kind == "outage" else read_id)
+    vehicle = row.read_repeating("vehicle", names.truck) if kind == "assign" else None
+    boxes = row.read("boxes", read_ids) if kind == "move_done" and row.has("boxes") else None
+    terminal, at_gate = None, False
+    if kind in _OF_BOXES:
+        terminal = row.read_repeating("terminal", names.terminal)
+        at_gate = row.has("at_gate") and bool(row.read_repeating("at_gate", read_flag))
+        vehicle = names.own_truck(row.text("vehicle"))
+    for column in filter(row.has, _NOT_HEEDED.get(kind or "", ())):
+        row.warn(column, f"{kind} takes no {column}, so {quoted(row.text(column))} changes nothing")
+    if not (name and kind and target) or start is None or end is None:
+        return None
+    return Event(name, kind, target, start, end, announced, vehicle, False, terminal, boxes, at_gate)
+
+
+def event_revision_of(row: Cursor, names: Names, announced: Instant, otherwise: Event | str) -> Revision | None:
+    """Its kind and target, if the row gives them, only confirm that it is about the known event."""
+    name = row.read("id", read_id)
+    changes: dict[str, Any] = {column: row.time(column, EXACT) for column in ("start", "end") if row.gives(column)}
+    if row.gives("vehicle"):
+        changes["vehicle"] = row.read_repeating("vehicle", names.truck)
+    if row.gives("event"):
+        changes["kind"] = row.read_repeating("event", _read_kind)
+    if row.gives("target"):
+        changes["target"] = row.read("target", read_id)
+    return Revision(row.number, Event, name, announced, changes, otherwise) if name else None
+
+
+def _train(row: Cursor, names: Names, kind: EventKind | None, announced: Instant) -> Departure | Arrival | None:
+    def dated(text: str) -> Departure | Arrival:
+        entry = names.timetable_entry(text)
+        if entry is None:
+            return names.train_or_arrival(text)
+        train = None
+        if kind == "delay_train" and (end := row.dated_time("end")):
+            train = today.train_shortly_before(names.site, entry, end)
+        elif start := row.dated_time("start"):
+            train = names.train_or_arrival(f"{entry}@{local(start, names.site.zone).date()}")
+        train = train or today.train_of_the_day(names.site, entry, announced)
+        row.warn("target", f"{quoted(text)} has no date, and is read as {train.id}")
+        return train
+
+    train = row.read("target", dated)
+    if isinstance(train, Arrival) and kind == "run_short":
+        row.error("target", f"{train.id} is an arrival, and only a train that leaves has a minimum load")
+    return train
+
+
+def _span(
+    row: Cursor, names: Names, kind: EventKind | None, train: Departure | Arrival | None, announced: Instant
+) -> tuple[Instant | None, Instant | None]:
+    site, is_exact = names.site, kind in _MEANING_OF_END or kind == "move_started"
+
+    def read(column: str, sense: Sense, place: Callable[[time], Instant]) -> Instant | None:
+        clock = time_alone(row.text(column))
+        if clock is None or not row.is_in_site_time(column):
+            return row.time(column, sense)
+        if at := row.read(column, lambda _: place(clock)):
+            row.warn(column, f"{quoted(row.text(column))} has no date, and is read as {site.iso(at)}")
+        return at
+
+    def on_the_day(clock: time) -> Instant:
+        if is_exact:
+            return today.nearest_time(site, clock, today.time_of(train) if train else announced)
+        return today.time_today(site, clock, announced)
+
+    def ending(clock: time) -> Instant:
+        return today.next_time(site, clock, start) if start and not is_exact else on_the_day(clock)
+
+    start = read("start", EXACT if kind in REPORT_KINDS else SPAN_START, on_the_day) if row.has("start") else EPOCH
+    end = read("end", EXACT if is_exact else SPAN_END, ending) if row.has("end") else NEVER
     if kind in _MEANING_OF_END and end == NEVER:
         row.error("end", f"{kind} needs an end: {_MEANING_OF_END[kind]}")
     if kind == "move_started" and start == EPOCH:
         row.error("start", "move_started needs a start: the time at which the move began")
-    if start and end and end < start:
-        row.error("end", f"{quoted(row.text('end'))} is before the start, {quoted(row.text('start'))}")
-    target = _target(row, names, kind, end)
-    vehicle = row.read_repeating("vehicle", names.truck) if kind == "assign" else None
-    terminal = row.read_repeating("terminal", names.terminal) if kind in ("box_loaded", "box_unloaded") else None
-    boxes = row.read("boxes", read_ids) if kind == "move_done" and row.has("boxes") else None
-    if not (name and kind and target) or start is None or end is None:
-        return None
-    return Event(name, kind, target, start, end, announced, vehicle, False, terminal, boxes)
-
-
-def _target(row: Cursor, names: Names, kind: EventKind | None, end: Instant | None) -> str | None:
-    if kind not in ("cancel_train", "delay_train", "run_short"):
-        return row.read("target", names.equipment if kind == "outage" else read_id)
-    train = row.read("target", names.train if kind == "run_short" else names.train_or_arrival)
-    if isinstance(train, Departure) and kind == "delay_train" and end and end < train.departs:
-        row.error("end", f"{quoted(row.text('end'))} is before {train.id} is due to depart: a train cannot leave early")
-    return train.id if train else None
+    if kind and start is not None and end is not None:
+        for column, cause in misplaced_end(kind, train.id if train else "", start, end, site):
+            row.error(column, cause)
+    if start and start == end and kind == "outage":
+        row.warn("end", "the outage ends as it starts, so it stops nothing")
+    return start, end
 
 
 def _read_kind(text: str) -> EventKind:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from difflib import get_close_matches
 from itertools import islice
 
@@ -9,13 +10,8 @@ from adapters import limits
 from adapters.document import Row
 from adapters.problems import quoted
 from adapters.rows.columns import COLUMNS, TIMES, Subject, plain, spellings
+from adapters.rows.zones import zone_in
 from models.port.settings import Feed
-
-_COUNTS = {
-    *("qty", "quantity", "count", "amount", "containers", "units", "pieces", "pcs", "aantal", "anzahl", "menge"),
-    *("boxcount", "numberofboxes", "noofboxes", "numboxes", "containercount", "numberofcontainers", "noofcontainers"),
-}
-_LOOKALIKES = {"boxes": _COUNTS, "status": {"cancelled", "canceled"}, "priority": {"prio"}}
 
 
 @dataclass
@@ -28,7 +24,7 @@ class Header:
     feed: Feed
     places: dict[str, int] = field(default_factory=dict)
     clock_places: dict[str, int] = field(default_factory=dict)
-    doubled: list[str] = field(default_factory=list)
+    ignored: set[int] = field(default_factory=set)
 
     def heading(self, column: str) -> str:
         """The sender's name for a column."""
@@ -45,26 +41,45 @@ class Header:
         needed = ["task", "origin", "destination", "release"]
         needed += [] if self.gives("teu") and not self.gives("boxes") else ["size"]
         needed += [] if self.feed.due_hours else ["due"]
-        # One box a row would be a silent misread of a file that counts its boxes under another name.
-        needed += ["boxes"] if not self.gives("teu") and self.suspect("boxes") else []
         return [column for column in needed if not self.gives(column)]
+
+    def zone(self, column: str) -> tzinfo | None:
+        """The zone that the heading of a column of times names, or that of its time of day."""
+        places = (among[column] for among in (self.clock_places, self.places) if column in among)
+        return next(filter(None, (zone_in(self.cells[place]) for place in places)), None)
+
+    def is_unread(self, place: int) -> bool:
+        """True of a column that nothing reads, unless the feed says to ignore it."""
+        return place < len(self.cells) and place not in (
+            *self.places.values(),
+            *self.clock_places.values(),
+            *self.ignored,
+        )
+
+    @property
+    def doubled(self) -> list[str]:
+        """The columns whose heading comes twice. A feed that names one to the letter tells two spellings apart."""
+        unread = [cell.strip() for place, cell in enumerate(self.cells) if self.is_unread(place)]
+        names = {plain(cell[:200]) for cell in unread}
+        return [
+            column
+            for column in self.places
+            if (heading := self.heading(column)) in unread
+            or (heading != self.feed.columns.get(column) and plain(heading) in names)
+        ]
 
     def suspect(self, column: str) -> str | None:
         """The heading that was probably meant as this column, when none is read as it."""
-        if self.gives(column) or self.feed.columns.get(column) == "":
-            return None
-        taken = {*self.places.values(), *self.clock_places.values()}
-        unused = {plain(cell): cell.strip() for place, cell in enumerate(self.cells) if place not in taken}
-        alike = [name for name in unused if name in _LOOKALIKES.get(column, ())]
-        alike += get_close_matches(column, unused, n=1, cutoff=0.75)
-        return unused[alike[0]] if alike else self.feed.columns.get(column)
+        unused = {plain(cell): cell.strip() for place, cell in enumerate(self.cells) if self.is_unread(place)}
+        alike = get_close_matches(column, unused, n=1, cutoff=0.6)
+        return unused[alike[0]] if alike else None
 
     def advice(self, column: str) -> str:
         if mapped := self.feed.columns.get(column):
             return f"[[feeds]] {quoted(self.feed.match)} expects it under the heading {quoted(mapped)}"
         if suspect := self.suspect(column):
             cure = f"columns = {{ {column} = {quoted(suspect)} }}"
-            return f'if {quoted(suspect)} is that column, give a [[feeds]] entry {cure}; if not, {column} = ""'
+            return f"if {quoted(suspect)} is that column, give a [[feeds]] entry {cure}"
         other = "due_hours" if column == "due" else "defaults"
         return f"add it, or give a [[feeds]] entry columns or {other} for it"
 
@@ -87,6 +102,9 @@ def find_header(rows: Iterator[Row], feed: Feed) -> tuple[Header | None, list[Ro
 
 def _as_header(header: Header, headings: list[str]) -> Header:
     mapped = {column: plain(heading) for column, heading in header.feed.columns.items()}
+    if ignored := {plain(heading) for heading in header.feed.ignore} - set(mapped.values()):
+        header.ignored = {place for place, heading in enumerate(headings) if heading in ignored}
+        headings = ["" if heading in ignored else heading for heading in headings]
     for column in COLUMNS[header.subject]:
         if header.feed.columns.get(column) == "":
             continue
@@ -97,9 +115,12 @@ def _as_header(header: Header, headings: list[str]) -> Header:
         if not places:
             continue
         header.places[column] = places[0]
-        if len(places) > 1:
-            header.doubled.append(column)
         clock = f"{headings[places[0]].removesuffix('date')}time"
-        if column in TIMES and clock in headings and clock not in mapped.values():
+        if (
+            column in TIMES
+            and clock in headings
+            and clock not in mapped.values()
+            and headings.index(clock) != places[0]
+        ):
             header.clock_places[column] = headings.index(clock)
     return header

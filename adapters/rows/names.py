@@ -6,8 +6,12 @@ from functools import cached_property
 
 from adapters.problems import nearest, quoted
 from adapters.rows.cells import BadCell
+from adapters.rows.dates import order_proved_by, parse_time
+from adapters.rows.today import train_on
+from models.ids import likeness
 from models.port.site import Site
-from models.port.timetable import Arrival, Departure, arrival_named, departure_named
+from models.port.slots import ArrivalEntry, Slot
+from models.port.timetable import Arrival, Departure
 
 
 class Names:
@@ -19,7 +23,7 @@ class Names:
         self._terminals = {_folded(code): name for code, name in terminals}
         ends = [(code, name) for name in site.terminal for code in site.destinations.get(name, ())] + terminals
         self._destinations = {_folded(code): name for code, name in ends + places}
-        self.words = [code for code, _ in terminals + places]
+        self.words = [code for code, _ in ends + places]
 
     def terminal(self, text: str) -> str:
         terminal = self._terminals.get(_folded(text))
@@ -27,11 +31,16 @@ class Names:
             raise BadCell(f"{quoted(text)} is not a terminal of the site{nearest(text, self.site.terminal)}")
         return terminal
 
-    def origin(self, text: str) -> str | Arrival:
-        if _folded(text) in self._terminals or not ("@" in text or _one_of(text, self.site.arrival)):
+    def origin(self, text: str) -> str | Arrival | ArrivalEntry:
+        """A terminal's id, an arrival, or an arrival that is still to be given its date."""
+        if _folded(text) in self._terminals:
             return self.terminal(text)
+        if entry := _one_of(text, self.site.arrival):
+            return self.site.arrival[entry]
         name, at_sign, _ = text.rpartition("@")
-        if at_sign and not _one_of(name, self.site.arrival):
+        if not at_sign:
+            return self.terminal(text)
+        if not _one_of(name.strip(), self.site.arrival):
             raise BadCell(f"{quoted(name)} is not an arrival of the timetable{nearest(name, self.site.arrival)}")
         arrival = self.train_or_arrival(text)
         assert isinstance(arrival, Arrival)
@@ -59,19 +68,31 @@ class Names:
             raise BadCell(f"{train.id} is an arrival, and a train that leaves the port is needed here")
         return train
 
+    def timetable_entry(self, text: str) -> str | None:
+        """The slot or arrival that the text names with no date."""
+        return _one_of(text, self._entries)
+
     def train_or_arrival(self, text: str) -> Departure | Arrival:
-        name, at_sign, day = text.rpartition("@")
-        if not at_sign:
-            raise BadCell(f"{quoted(text)} is not a train: write its slot and date, as SLOT@2027-03-15")
-        entries = self.site.slot | self.site.arrival
-        entry = _one_of(name, entries)
+        name, _, day = (part.strip() for part in text.rpartition("@"))
+        entry = _one_of(name, self._entries)
         if entry is None:
-            raise BadCell(f"{quoted(name)} is not a slot or arrival of the timetable{nearest(name, entries)}")
-        train = departure_named(self.site, f"{entry}@{day}") or arrival_named(self.site, f"{entry}@{day}")
-        if train is None:
-            days = ", ".join(entries[entry].days)
-            raise BadCell(f"{quoted(text)} is not a train: write the date as 2027-03-15; {entry} runs on {days}")
-        return train
+            name = name or text
+            raise BadCell(f"{quoted(name)} is not a slot or arrival of the timetable{nearest(name, self._entries)}")
+        try:
+            spelled = parse_time(day, order_proved_by(day))
+        except BadCell:
+            spelled = None
+        if spelled is None or spelled.has_time or spelled.doubt:
+            raise BadCell(f"{quoted(text)} is not a train: write its date as {entry}@2027-03-15")
+        if train := train_on(self.site, entry, spelled.moment.date()):
+            return train
+        terms = self._entries[entry]
+        listed = ", as far as its dates and not_on allow" if terms.dates is not None or terms.not_on else ""
+        raise BadCell(f"{quoted(text)} is not a train: {entry} runs on {', '.join(terms.days)}{listed}")
+
+    def own_truck(self, text: str) -> str | None:
+        """None for a haulier's."""
+        return self._trucks.get(likeness(text)) if text else None
 
     def truck(self, text: str) -> str:
         truck = _one_of(text, self.site.truck)
@@ -86,6 +107,14 @@ class Names:
                 f"{quoted(text)} is not a truck, shuttle, rail crane or terminal{nearest(text, self._equipment)}"
             )
         return found
+
+    @cached_property
+    def _entries(self) -> dict[str, Slot | ArrivalEntry]:
+        return {**self.site.slot, **self.site.arrival}
+
+    @cached_property
+    def _trucks(self) -> dict[str, str]:
+        return {likeness(truck): truck for truck in self.site.truck}
 
     @cached_property
     def _equipment(self) -> list[str]:

@@ -1,15 +1,20 @@
 """A row of demand as a task."""
 
+from collections.abc import Callable
+
 from adapters import limits
 from adapters.feasibility.tasks import contradictions
+from adapters.reading import Revision
 from adapters.rows import cells
 from adapters.rows.clock import DEADLINE, NOT_BEFORE
 from adapters.rows.cursor import Cursor
 from adapters.rows.names import Names
+from adapters.rows.today import train_of_the_day, train_shortly_before
 from adapters.rows.weights import read_kg, unit_in
 from models.demand import Task, teu_of
+from models.port.slots import ArrivalEntry
 from models.port.timetable import Arrival
-from models.times import EPOCH, HOUR, Instant
+from models.times import EPOCH, HOUR, Instant, local
 
 
 def is_cancelling(row: Cursor) -> bool:
@@ -24,8 +29,7 @@ def cancellation_of(row: Cursor, announced: Instant) -> Task | None:
 
 def task_of(row: Cursor, names: Names, announced: Instant) -> Task | None:
     task = row.read("task", cells.read_id)
-    start = row.read_repeating("origin", names.origin)
-    origin, arrival = (start.id, start) if isinstance(start, Arrival) else (start, None)
+    origin, arrival = _origin(row, names, announced)
     destination = row.read_repeating("destination", names.destination)
     boxes, size = _boxes_and_size(row)
     release, due = _release_and_due(row, arrival)
@@ -41,6 +45,58 @@ def task_of(row: Cursor, names: Names, announced: Instant) -> Task | None:
     for column, cause in contradictions(whole, names.site):
         row.error(column, cause)
     return whole
+
+
+def task_revision_of(row: Cursor, names: Names, announced: Instant, otherwise: Task | str) -> Revision | None:
+    """A feed's defaults stay out of it: what the row does not say keeps its value."""
+    task = row.read("task", cells.read_id)
+    readers: dict[str, Callable[[str], object]] = {
+        "destination": names.destination,
+        "boxes": cells.read_count,
+        "size": cells.read_size,
+        "priority": _read_priority,
+        "train": names.booking,
+        **({"needs": cells.read_needs} if names.site.skills else {}),
+    }
+    changes = {column: row.read_repeating(column, reader) for column, reader in readers.items() if row.gives(column)}
+    if row.gives("origin"):
+        changes["origin"], arrival = _origin(row, names, announced)
+        changes |= {"release": arrival.arrives} if arrival else {}
+    for column, sense in (("release", NOT_BEFORE), ("due", DEADLINE)):
+        if row.gives(column):
+            changes[column] = row.time(column, sense)
+    if names.site.minds_weight and row.gives("weight") and (kg := _weight(row)):
+        changes["kg"] = kg
+    if row.gives("teu") and row.gives("size"):
+        changes["boxes"] = _boxes_and_size(row)[0]
+    elif row.gives("teu") and not row.gives("boxes"):
+        row.error("teu", "TEU alone do not tell how many boxes the task now has: give boxes, or size too")
+    if not (changes or row.is_bad):
+        row.warn(None, "the row gives nothing to change")
+    return Revision(row.number, Task, task, announced, changes, otherwise) if task else None
+
+
+def _origin(row: Cursor, names: Names, announced: Instant) -> tuple[str | None, Arrival | None]:
+    origin = row.read_repeating("origin", names.origin)
+    if origin is None or isinstance(origin, str):
+        return origin, None
+    if isinstance(origin, Arrival):
+        return origin.id, origin
+    arrival = row.read("origin", lambda _: _dated(origin, row.dated_time("release"), names, announced))
+    return arrival.id if arrival else None, arrival
+
+
+def _dated(entry: ArrivalEntry, release: Instant | None, names: Names, announced: Instant) -> Arrival:
+    """The train that stands in the yard at the release, or comes that day; with no release, today's."""
+    site = names.site
+    if release is None:
+        train = train_of_the_day(site, entry.id, announced)
+    else:
+        train = train_shortly_before(site, entry.id, release) or train_of_the_day(site, entry.id, release)
+        if isinstance(train, Arrival) and train.leaves < release:
+            train = names.train_or_arrival(f"{entry.id}@{local(release, site.zone).date()}")
+    assert isinstance(train, Arrival)
+    return train
 
 
 def _weight(row: Cursor) -> int | None:

@@ -102,7 +102,7 @@ def _records(site: "Site", tasks: "list[Task]", events: "list[Event]", now: int)
         "events": [
             {"id": event.id, "event": event.kind, "target": event.target, "start": iso(event.start)}
             | {"end": iso(event.end), "announced": None if event.announced == now else iso(event.announced)}
-            | {"vehicle": event.vehicle, "terminal": event.terminal, "boxes": event.boxes}
+            | {"vehicle": event.vehicle, "terminal": event.terminal, "boxes": event.boxes, "at_gate": event.at_gate}
             for event in events
         ],
     }

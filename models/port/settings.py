@@ -65,8 +65,11 @@ class Feed(Table):
     match: Name
     columns: dict[str, str] = Field(default_factory=dict)
     defaults: dict[str, str | int | float] = Field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
     date_order: Literal["dmy", "mdy"] | None = None
     due_hours: float | None = Field(None, gt=0, le=8760)
+    modes: tuple[Literal["rail", "road", "barge"], ...] = ("rail",)
+    directions: tuple[Literal["import", "export"], ...] = ("import",)
 
 
 class AdapterEntry(BaseModel):

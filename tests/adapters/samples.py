@@ -17,6 +17,7 @@ SITE_TEXT = (FEEDS / "site.toml").read_text("utf-8")
 CLEAN = (FEEDS / "clean.csv").read_text("utf-8")
 HEADER = "task,origin,destination,boxes,size,release,due"
 ARRIVAL = 1_800_000_000
+BOX = "TSTU2000013"
 
 
 def epoch(text):
@@ -51,7 +52,9 @@ WHOLE_SITE = parse_site(WHOLE_SITE_TEXT.encode(), "site.toml")
 
 def read(content, name="demand.csv", feed=None, site=SITE, **more):
     """`feed` is the body of a `[[feeds]]` entry for this file."""
-    site = site_with(f'[[feeds]]\nmatch = "{name}"\n{feed}') if feed else site
+    if feed:
+        text = WHOLE_SITE_TEXT if site is WHOLE_SITE else SITE_TEXT
+        site = parse_site(f'{text}\n[[feeds]]\nmatch = "{name}"\n{feed}'.encode(), "site.toml")
     return read_bytes(name, content.encode() if isinstance(content, str) else content, site, ARRIVAL, **more)
 
 
@@ -72,6 +75,39 @@ def errors(reading):
 
 def said(reading):
     return "\n".join(problem.message for problem in reading.problems)
+
+
+def interchange(*segments, kind="COPINO", reference=77):
+    message = [f"UNH+1+{kind}:D:95B:UN", *segments, f"UNT+{len(segments) + 2}+1"]
+    whole = (f"UNB+UNOC:3+A+B+270314:1800+{reference}", *message, f"UNZ+1+{reference}")
+    return "".join(f"{segment}'\n" for segment in whole)
+
+
+def codeco(function=9, document="G1", at="0600", kind=34, terminal="SOUTH", box=BOX, more=(), reference=77):
+    own = (f"EQD+CN+{box}+22G1", f"DTM+7:20270315{at}:203", f"LOC+165+NLRTM:139:6+{terminal}:TER:ZZZ", "TDT+1++3")
+    return interchange(f"BGM+{kind}+{document}+{function}", *more, *own, kind="CODECO", reference=reference)
+
+
+def dcsa(code="GTIN", name="e1", at="06:00", updated=None, facility="SOUTH", version=3):
+    event = {"eventID": name, "eventDateTime": f"2027-03-15T{at}:00+01:00"}
+    kind = {"eventClassifierCode": "ACT", "equipmentEventTypeCode": code}
+    box, place = {"equipmentReference": BOX}, {"facilityCode": facility}
+    if version == 2:
+        return event | kind | box | {"eventType": "EQUIPMENT", "eventLocation": place}
+    return event | {
+        "eventUpdatedDateTime": f"2027-03-15T{updated or at}:00+01:00",
+        "eventClassification": kind | {"eventTypeCode": "EQUIPMENT"},
+        "equipmentDetails": box,
+        "eventLocation": {"UNLocationCode": "NLRTM", "facility": place},
+    }
+
+
+def zipped(files, method=zipfile.ZIP_DEFLATED):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, method)
+    return data.getvalue()
 
 
 def xlsx(*sheets, **options):

@@ -1,4 +1,3 @@
-import gzip
 import unicodedata
 
 import pytest
@@ -86,7 +85,7 @@ def test_a_utf8_file_with_a_line_added_in_a_code_page_keeps_both():
         (b"", "empty"),
         (b"%PDF-1.7\n", "PDF"),
         (b"<html><table>", "web page"),
-        (gzip.compress(CLEAN.encode(), mtime=0), "no installed reader"),
+        (bytes(range(256)), "no installed reader"),
         (CLEAN.encode("utf-16")[:-1], "cut short"),
         ("\n".join(ROWS), "no header"),
         (CLEAN.replace("due\n", "due,Due\n"), "two columns"),

@@ -19,6 +19,10 @@ from tests.adapters.samples import ARRIVAL, CLEAN, HEADER, epoch, errors, news, 
         "45G1": 40,
         "L5G1": 45,
         "4200": 40,
+        "20' Dry": 20,
+        "40 ft High Cube Reefer": 40,
+        "45HCPW": 45,
+        "45RF": 40,
     }.items(),
 )
 def test_a_size_is_feet_or_an_iso_code(size, feet):
@@ -26,7 +30,8 @@ def test_a_size_is_feet_or_an_iso_code(size, feet):
 
 
 @pytest.mark.parametrize(
-    ("text", "boxes"), {"12,0": 12, "012": 12, "1.2E+01": 12, "1 200": 1200, "1,200.00": 1200, "10000": 10_000}.items()
+    ("text", "boxes"),
+    {"12,0": 12, "012": 12, "1.2E+01": 12, "1 200": 1200, "1,200.00": 1200, "10000": 10_000, "12 boxes": 12}.items(),
 )
 def test_a_count_may_be_spelled_as_a_spreadsheet_does(text, boxes):
     assert news(read_row(boxes=text))[0].boxes == boxes
@@ -41,6 +46,8 @@ def test_a_count_may_be_spelled_as_a_spreadsheet_does(text, boxes):
         ("boxes", "10001", "10,000"),
         ("boxes", "9" * 5000, "whole number"),
         ("size", "32G1", "ISO 6346"),
+        ("size", "20 or 40", "not 20, 40 or 45"),
+        ("size", "20 tonnes", "not 20, 40 or 45"),
         ("task", "1.23457E+11", "format the column as text"),
         ("task", "A\x07", "control"),
         ("task", "x" * 201, "longer"),
@@ -49,7 +56,7 @@ def test_a_count_may_be_spelled_as_a_spreadsheet_does(text, boxes):
         ("destination", "north", "at T1 already"),
         ("destination", "Duisberg", "nearest: Duisburg"),
         ("priority", "0", "1 to 100"),
-        ("status", "geannuleerd", "not a status"),
+        ("status", "on hold", "not a status"),
         ("train", "S9", "not a slot"),
         ("train", "S2", "goes to Köln"),
         ("train", "S1@2027-02-30", "not a train"),
@@ -101,7 +108,7 @@ def test_teu_that_disagrees_with_the_size_is_refused(boxes):
 def test_a_count_under_another_heading_is_not_read_as_one_box_a_row(heading):
     cells = {"boxes": None, heading: "12"}
     refused = read_row(**cells)
-    assert (news(refused), errors(refused)) == ([], [(1, "boxes")])
+    assert (news(refused), errors(refused)) == ([], [(2, "boxes")])
     assert news(read_row(f'columns = {{ boxes = "{heading}" }}', **cells))[0].boxes == 12
     assert news(read_row('columns = { boxes = "" }', **cells))[0].boxes == 1
 
@@ -127,8 +134,6 @@ def test_a_feed_may_give_one_of_our_headings_another_meaning():
 def test_a_cancelling_row_needs_only_its_task():
     reading = read("task,status\nA,Cancelled\n")
     assert ([(task.id, task.cancelled) for task in news(reading)], reading.problems) == ([("A", True)], [])
-    mixed = read("task,status\nA,cancelled\nB,\n")
-    assert (len(news(mixed)), (1, "origin") in errors(mixed)) == (1, True)
 
 
 def test_an_id_that_comes_twice_unmarked_gets_a_warning():

@@ -31,7 +31,7 @@ def test_an_event_is_read_with_the_sites_own_names(row, event):
         ("outtage,truck-1,,", "event", "nearest: outage"),
         ("outage,T10/crane-3,,", "target", "T10/crane-2"),
         ("outage,truck-1,2027-03-15 06:00,2027-03-15 05:00", "end", "before the start"),
-        ("cancel_train,S1,,", "target", "slot and date"),
+        ("cancel_train,S1@soon,,", "target", "write its date"),
         ("cancel_train,S7@2027-03-15,,", "target", "not a slot"),
         ("delay_train,S1@2027-03-15,,", "end", "needs an end"),
         ("delay_train,S1@2027-03-15,,2027-03-15 11:59", "end", "early"),
