@@ -35,7 +35,7 @@ def checked_alone(site: Site, read: Read, now: Instant) -> Checked:
         rows = [(readings[index], *entry) for index in demand_first(readings) for entry in readings[index].entries]
         for reading, row, news in sorted(rows, key=lambda item: item[2].announced):
             notes = apply_fact(state, Fact(news.announced, news))
-            reading.problems += (Problem("warning", reading.file, row, None, note) for note in notes)
+            reading.problems += (Problem("warning", *reading.place_of(row), None, note) for note in notes)
     return Checked(now, readings, [])
 
 
@@ -52,5 +52,5 @@ def checked_against(folder: Path, site: Site, site_file: str, read: Read) -> Che
         for row, note in take_in(store.feeds.waiting(now), store, ledger, now).notes:
             file, number = store.feeds.place_of(row.number)
             if file in files:
-                files[file].problems.append(Problem("warning", files[file].file, number, None, note))
+                files[file].problems.append(Problem("warning", *files[file].place_of(number), None, note))
     return Checked(now, readings, site_problems)

@@ -53,6 +53,23 @@ def test_each_sample_feed_has_its_right_reading(feed):
         assert [str(problem["row"]) for problem in reply["problems"]] == feed["error_rows"].split()
 
 
+def span(event):
+    return [event["id"], *(datetime.fromisoformat(event[column]) for column in ("start", "end"))]
+
+
+@pytest.mark.parametrize("trap", rows_of("../traps/index.csv"), ids=lambda trap: trap["file"])
+def test_each_file_that_is_easy_to_misread_is_read_rightly_or_refused_with_its_cause(trap):
+    status, reply = check_files(FEEDS / "../traps" / trap["file"])
+    is_excused = status == 2 and trap["exit"] == "0 2"
+    assert str(status) in trap["exit"].split()
+    if status or trap["exit"] != "0 2":
+        assert trap["mentions"].lower() in " ".join(problem["message"] for problem in reply["problems"]).lower()
+    if trap["reading"] != "any":
+        right = rows_of(f"../traps/{trap['reading']}") if trap["reading"] and not is_excused else []
+        found = [*map(comparable, reply["tasks"]), *map(span, reply["events"])]
+        assert found == [span(row) if "event" in row else comparable(row) for row in right]
+
+
 def test_a_later_file_revises_an_earlier_one_and_a_repeat_changes_nothing(tmp_path):
     (tmp_path / "later.csv").write_text(
         f"{HEADER},status\nA-101,T1,Venlo,3,20,2027-03-15,2027-03-16,\nA-102,,,,,,,cancelled"

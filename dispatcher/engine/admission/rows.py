@@ -26,6 +26,8 @@ from models.times import Instant
 _MOST_SEARCHES = 20
 """For the nearest id, in one file. Each reads every live id."""
 
+_ABOUT_BOXES = ("hold", "assign", "box_loaded", "box_unloaded")
+
 Level = Literal["error", "warning"]
 
 
@@ -72,6 +74,12 @@ class _File:
         reading = self._reading
         items: list[Entry | Revision] = [*reading.entries, *reading.revisions]
         self._look_up(items)
+        # A feed that sends its whole list each time would be told each time of the rows that are over.
+        doubted = (entry for entry in reading.entries if entry.row in reading.obstacles)
+        said_before = {reading.obstacles[entry.row] for entry in doubted if self._is_repeat(entry)}
+        newly_aboard = [
+            entry for entry in reading.entries if self._is_aboard(entry.news) and not self._is_repeat(entry)
+        ]
         if reading.messages:
             for message, own in _by_message(items, reading.messages):
                 self._admit_message(message, own) if message else self._admit_rows(own)
@@ -79,10 +87,26 @@ class _File:
             self._admit_rows(items)
         if self._not_ours:
             self._report("warning", None, None, f"{self._not_ours:,} rows are about no known box, and are set aside")
-        problems = list(reading.problems)
-        if self._problems:
-            problems = sorted([*problems, *self._problems], key=lambda problem: problem.row or 0)
-        return Reading(reading.file, self._entries, problems)
+        if newly_aboard:
+            self._report_overfull_arrivals(newly_aboard)
+        problems = [problem for problem in reading.problems if problem not in said_before]
+        problems += map(reading.located, self._problems)
+        if self._problems and not reading.parts:
+            problems.sort(key=lambda problem: problem.row or 0)
+        return Reading(reading.file, self._entries, problems, parts=reading.parts)
+
+    def _is_aboard(self, news: Row | None) -> bool:
+        return isinstance(news, Task) and not news.cancelled and news.origin not in self._site.terminal
+
+    def _report_overfull_arrivals(self, entries: list[Entry]) -> None:
+        """Its reader has counted this file's boxes, but not those that other files put on the same train."""
+        rows = {self._tasks.spelled(news.id): row for row, news in entries}
+        others = [name for name in dict.fromkeys(self._tasks.names()) if name not in rows]
+        self._tasks.look_up(others)
+        tasks = (task for task in map(self._tasks.in_force, [*others, *rows]) if isinstance(task, Task))
+        for task, fault in self._admission.feasibility.overfull_arrivals(tasks):
+            if task.id in rows and rows[task.id] not in self._reading.obstacles:
+                self._report("warning", rows[task.id], *fault)
 
     def _look_up(self, items: list[Entry | Revision]) -> None:
         self._tasks.start_file()
@@ -103,7 +127,8 @@ class _File:
             announced = max(map(_announced, items), default=self._arrived)
             self._entries += (self._added(message.first_row, row) for row in self._withdrawals(message, announced))
         log.add(message, taken, (news.id for _, news in self._entries[first:] if news.cancelled), self._arrived)
-        if message.function == "cancel" and not message.lists and before is None and len(self._entries) == first:
+        is_idle = before is None and len(self._entries) == first and not self._reading.is_broadcast
+        if message.function == "cancel" and not (message.lists or message.skips) and is_idle:
             cause = "this message cancels no known one: give the number of the first message, or list its containers"
             self._report("warning", message.first_row, None, cause)
 
@@ -195,11 +220,18 @@ class _File:
             return event
         if event.kind in ("hold", "assign"):
             return self._with_known_task(row, event)
+        if self._reading.is_broadcast and self._admission.knows_all and not self._is_our_box(event):
+            self._not_ours += 1
+            return None
         is_repeat = says_the_same(event, self._events.in_force(event.id))
         if store and ledger and not is_repeat and (fault := fault_of_target(event, store, ledger)):
             self._report("error", row, "target", fault)
             return None
         return event
+
+    def _is_our_box(self, report: Event) -> bool:
+        is_task = self._tasks.is_known(self._tasks.spelled(report.target))
+        return is_task or self._task_and_box(report.target, report.announced)[0] is not None
 
     def _with_known_task(self, row: int | None, event: Event) -> Event | None:
         self._tasks.look_up([event.target, event.target.rpartition("#")[0]])
@@ -207,8 +239,8 @@ class _File:
         if self._tasks.is_known(target):
             return replace(event, target=target)
         if self._reading.is_broadcast:
-            self._not_ours += 1
-            return None
+            self._not_ours += self._admission.knows_all
+            return None if self._admission.knows_all else event
         if task := self._task_and_box(target, event.announced)[0]:
             cause = f"{quoted(target)} is one box of task {task.id}, and {event.kind} takes a whole task"
         else:
@@ -270,7 +302,7 @@ def _tasks_named_by(item: Entry | Revision) -> Iterator[str]:
     if _kind_of(item) is Task:
         yield _id_of(item)
         yield _id_of(item).rpartition("#")[0].strip()
-    elif isinstance(item, Entry) and isinstance(item.news, Event) and item.news.kind in ("hold", "assign"):
+    elif isinstance(item, Entry) and isinstance(item.news, Event) and item.news.kind in _ABOUT_BOXES:
         yield item.news.target
         yield item.news.target.rpartition("#")[0]
 
