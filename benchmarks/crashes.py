@@ -48,7 +48,7 @@ def crash_repeatedly(rehearsal: Rehearsal, phases: list[str], seed: int) -> dict
 
 
 def _live_and_die(rehearsal: Rehearsal, phase: str, rng: random.Random) -> None:
-    service, time_limit = rehearsal.service, rehearsal.service.options["time_limit"]
+    service, time_limit = rehearsal.service, float(rehearsal.service.options["time_limit"])
     if phase == AT_RANDOM:
         service.prelude, seconds = "", rng.uniform(0, _START_SECONDS + 2 * time_limit)
     else:

@@ -35,6 +35,7 @@ def soak(rehearsal: Rehearsal, steps: int) -> list[Sample]:
     def look() -> None:
         step = int(rehearsal.now.timestamp() - rehearsal.sender.start.timestamp()) // period
         if not samples or step > samples[-1].step:
+            assert rehearsal.service.process
             fields = Path(f"/proc/{rehearsal.service.process.pid}/stat").read_text().rpartition(")")[2].split()
             user, system, resident = int(fields[11]), int(fields[12]), int(fields[21])
             cpu, memory = (user + system) / os.sysconf("SC_CLK_TCK"), resident * os.sysconf("SC_PAGE_SIZE") / 1e6
@@ -80,11 +81,13 @@ def main() -> None:
         samples = soak(rehearsal, steps)
         counted, size = rehearsal.account(), (rehearsal.service.folder / "state.db").stat().st_size / 1e6
         idle = idle_megabytes(rehearsal)
-    early, late = figures_of(samples, steps // 10, steps // 5), figures_of(samples, steps - steps // 10, steps)
+    tenths = [figures_of(samples, steps * n // 10, steps * (n + 1) // 10) for n in range(10)]
+    early, late = tenths[1], tenths[-1]
     print(f"{steps:,} steps; each publisher sent all {counted['moves']:,} moves; state.db {size:.1f} MB")
     print(f"{counted['delivered_teu']:,} of {counted['demand_teu']:,} TEU delivered")
-    for name, first in early.items():
-        print(f"{name}: second tenth {first:.3f}, last tenth {late[name]:.3f}, ratio {late[name] / first:.2f}")
+    for name in early:
+        figures = " ".join(f"{tenth[name]:.3g}" for tenth in tenths)
+        print(f"{name}, by tenth: {figures}; last over second: {late[name] / early[name]:.2f}")
     print(f"idle after a restart: {idle:.0f} MB")
     sys.exit(idle > _MOST_IDLE_MEGABYTES or any(late[name] > _MOST_GROWTH * early[name] for name in early))
 

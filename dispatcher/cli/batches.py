@@ -22,7 +22,7 @@ _PATIENCE_SECONDS = 3
 
 def batches(
     folder: Folder,
-    number: Annotated[int | None, typer.Argument(metavar="[BATCH]", min=1, max=2**62, help="Its number.")] = None,
+    number: Annotated[int | None, typer.Argument(metavar="BATCH", help="Its number.")] = None,
     skip: Annotated[
         str | None, typer.Option(metavar="PUBLISHER", help="Give up on BATCH, which this publisher is stuck on.")
     ] = None,
@@ -68,7 +68,7 @@ def batches(
 
 
 def _stored(store: "Store", number: int) -> "BatchRecord":
-    found = store.batches.after(number - 1, 1)
+    found = store.batches.after(number - 1, 1) if 0 < number <= store.batches.last_sequence() else []
     if not found or found[0].sequence != number:
         first = store.batches.after(0, 1)
         stored = f"{first[0].sequence} to {store.batches.last_sequence()}" if first else "none"

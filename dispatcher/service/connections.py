@@ -64,6 +64,9 @@ class Connections:
         return [fault for worker in self._workers().values() if (fault := worker.attempts.fault)]
 
     def drain_inboxes(self, seconds: float, give_up: Callable[[], bool]) -> bool:
+        for worker in self.sources.values():
+            if worker.has_files_waiting:
+                worker.wake()
         return self._wait(lambda: not any(w.has_files_waiting for w in self.sources.values()), seconds, give_up)
 
     def publish(self) -> None:
