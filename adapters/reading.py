@@ -42,7 +42,7 @@ class Revision:
     """For an `id` that is not known: what the row is by itself, or why it cannot stand alone."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Message:
     """One message of a file, in a format whose later messages refer to earlier ones.
 

@@ -47,7 +47,8 @@ def standing_tasks(readings: Iterable[Reading]) -> list[Standing]:
     for reading in readings:
         for row, news in reading.entries:
             if isinstance(news, Task) and (news.id not in latest or news.announced >= latest[news.id].task.announced):
-                latest[news.id] = Standing(*reading.place_of(row), news)
+                file, row = reading.place_of(row) if reading.parts else (reading.file, row)
+                latest[news.id] = Standing(file, row, news)
     return [standing for standing in latest.values() if not standing.task.cancelled]
 
 
@@ -64,7 +65,7 @@ def standing_events(readings: Iterable[Reading]) -> list[Event]:
 def box_id_clashes(tasks: list[Standing]) -> Iterator[Problem]:
     """The one box of task `A#2` has the id of the second box of task `A`."""
     groups = {task.id: task.boxes for _, _, task in tasks if task.boxes > 1}
-    for file, row, task in tasks:
+    for file, row, task in tasks if groups else ():
         group, _, number = task.id.rpartition("#")
         is_box_number = number.isascii() and number.isdigit() and not number.startswith("0")
         if task.boxes == 1 and is_box_number and int(number) <= groups.get(group, 0):

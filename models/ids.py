@@ -3,12 +3,16 @@
 import re
 
 _CONTAINER = re.compile(r"[A-Z]{3}[UJZ][0-9]{7}")
+_LENGTHS = range(11, 24)
+"""Eleven characters, with room for a space between each two."""
 _SPACING = re.compile(r"[\s\u2010-\u2015\u2212-]")
 _LEADING_ZEROS = re.compile(r"(?<![0-9])0+(?=[0-9])")
 
 
 def container_number(name: str) -> str | None:
     """As ISO 6346 writes it, if the id is one in any letter case, with or without spaces and hyphens."""
+    if len(name) not in _LENGTHS:
+        return None
     if _CONTAINER.fullmatch(name):
         return name
     compact = _SPACING.sub("", name).upper()

@@ -8,6 +8,7 @@ from adapters.problems import Problem, quoted
 from adapters.readers.edifact import Segment
 from adapters.readers.edifact_messages import (
     MODES,
+    NEEDS,
     ContainerMessage,
     Equipment,
     Found,
@@ -35,7 +36,6 @@ _EXPORT = "2"
 """Code list 8249, in an EQD: the box comes from the hinterland, and leaves by sea."""
 _GROSS_WEIGHTS = ("VGM", "G", "EGW", "AET")
 """The surest first."""
-_NEEDS = {"DGS": "adr", "TMP": "reefer", "RNG": "reefer"}
 _NOT_OF_THE_CARRIAGE = ("137", "171", "798")
 """Times of the message, of a reference and of a weighing."""
 
@@ -58,14 +58,14 @@ class _Notices:
         self._rows: list[Row] = [(0, _HEADER)]
         self.table = Table(self._rows)
         self._file, self._feed, self._qualifiers = document.name, document.feed, Qualifiers(_USUAL, document)
-        self._places = {name.casefold() for name in document.names}
+        self._places = frozenset(name.casefold() for name in document.names)
         self._said: set[str] = set()
 
     def read(self, message: ContainerMessage) -> None:
         try:
             function = message.function
         except BadCell as bad:
-            return self._note("error", message.beginning.number or message.first_row, str(bad))
+            return self._note("error", message.first_row, str(bad))
         containers = self._containers(message)
         if not containers and function != "cancel":
             self._note(
@@ -76,7 +76,7 @@ class _Notices:
         shared = containers[-1].transports if containers and not containers[0].transports else []
         lists, skips = [], []
         for box in containers:
-            name, row = box.head.value(2), box.head.number
+            name, row = box.head.value(2), box.row
             try:
                 found = self._segments_for(box, box.transports or shared, header)
                 if why := self._why_no_demand(box, found, function):
@@ -98,7 +98,7 @@ class _Notices:
                 containers.append(equipment)
             else:
                 what = f"{quoted(equipment.head.value(2))} is of kind {quoted(equipment.head.value(1))}"
-                self._note("warning", equipment.head.number, f"equipment {what}, not a container, and is skipped")
+                self._note("warning", equipment.row, f"equipment {what}, not a container, and is skipped")
         return containers
 
     def _segments_for(self, box: Equipment, transports: list[list[Segment]], header: Found) -> Found:
@@ -112,9 +112,9 @@ class _Notices:
             for column, segments in theirs.items():
                 if column not in found and (is_same_carriage or column == "destination"):
                     found[column] = segments
-                elif is_same_carriage and column != "mode" and segments[0].elements != found[column][0].elements:
+                elif is_same_carriage and column != "mode" and segments[0].text != found[column][0].text:
                     cause = f"{self._qualifiers.name(column)} in a container's TDT group does not replace the header's"
-                    self._note_once(segments[0].number, cause)
+                    self._note_once(box.row, cause)
         return found
 
     def _why_no_demand(self, box: Equipment, found: Found, function: Function) -> str | None:
@@ -148,8 +148,8 @@ class _Notices:
             time_in(release) if release else "" if function == "change" else message.time_sent,
             time_in(due) if due else "",
             "",
-            _weight([segment for segment in found.get("weight", ()) if segment.number > box.head.number]),
-            "" if self._feed.columns.get("needs") == "" else _needs(box, message),
+            _weight([segment for segment in found["weight"] if segment in box.own]) if "weight" in found else "",
+            _needs(box, message) if message.has_special_goods and self._feed.columns.get("needs") != "" else "",
         )
 
     def _note_unread_times(self, box: Equipment, message: ContainerMessage, column: str) -> None:
@@ -159,7 +159,7 @@ class _Notices:
                 if not self._qualifiers.by_column([segment]):
                     cure = f"if it is the {column}, give a [[feeds]] entry columns = {{ {column} = {quoted(name)} }}"
                     cause = f"there is no {self._qualifiers.name(column)}, and {quoted(name)} is not read"
-                    self._note_once(segment.number, f"{cause}: {cure}")
+                    self._note_once(box.row, f"{cause}: {cure}")
 
     def _note_once(self, row: int, message: str) -> None:
         if message not in self._said:
@@ -172,14 +172,12 @@ class _Notices:
 
 def _weight(measures: list[Segment]) -> str:
     by_kind = {segment.value(2): segment for segment in measures}
-    gross = next((by_kind[kind] for kind in _GROSS_WEIGHTS if kind in by_kind), None) if by_kind else None
+    gross = next((by_kind[kind] for kind in _GROSS_WEIGHTS if kind in by_kind), None)
     return f"{gross.value(3, 2)} {gross.value(3) or 'KGM'}" if gross else ""
 
 
 def _needs(box: Equipment, message: ContainerMessage) -> str:
     """From its own segments, and from each item of goods that is in this container or names none."""
-    if not message.has_any(_NEEDS):
-        return ""
     items: list[list[Segment]] = [[]]
     for segment in message.header:
         if segment.tag == "GID":
@@ -189,4 +187,4 @@ def _needs(box: Equipment, message: ContainerMessage) -> str:
     for item in items:
         placed = [segment.value(1) for segment in item if segment.tag == "SGP"]
         segments += item if not placed or box.head.value(2) in placed else []
-    return " ".join({_NEEDS[segment.tag]: None for segment in segments if segment.tag in _NEEDS})
+    return " ".join({NEEDS[segment.tag]: None for segment in segments if segment.tag in NEEDS})

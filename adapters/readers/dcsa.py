@@ -22,6 +22,7 @@ _MOVES = {
     **dict.fromkeys(("GTOT", "LOAD", "PICK"), "box_loaded"),
     **dict.fromkeys(("GTIN", "DISC", "DROP"), "box_unloaded"),
 }
+_OTHER_TYPES = ("SHIPMENT", "TRANSPORT", "IOT", "REEFER")
 _AT_THE_GATE = ("GTIN", "GTOT")
 _BLOCKS, _RELEASE = ("CUSS", "CUSI"), "CUSR"
 _MODES = {"VESSEL": "sea", "BARGE": "barge"}
@@ -118,6 +119,8 @@ def _text(whole: dict[str, Any], key: str) -> str:
 
 def _add_move(reports: BoxReports, row: int, event: _Event) -> str | None:
     """Returns what is wrong with the event."""
+    if event.type not in ("EQUIPMENT", "", *_OTHER_TYPES):
+        reports.pass_over(row, f"of type {quoted(event.type)}")
     if event.type not in ("EQUIPMENT", "") or event.classifier in ("EST", "PLN", "REQ"):
         return None
     if event.classifier != "ACT" or not event.code:

@@ -1,14 +1,15 @@
 """What EDIFACT's container messages share: their header, their groups of equipment, and their dates and places."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from hashlib import blake2b
-from typing import Literal
+from operator import attrgetter
+from typing import Literal, NamedTuple
 
 from adapters.document import Document
 from adapters.problems import Problem, quoted
-from adapters.readers.edifact import Envelope, Segment, envelopes
+from adapters.readers.edifact import COMPONENT, Envelope, Segment, envelopes
 from adapters.reading import Message
 from adapters.rows.cells import BadCell
 from models.demand import Task
@@ -21,6 +22,12 @@ FUNCTIONS: dict[str, Function] = {"9": "new", "2": "new", "4": "change", "5": "r
 
 MODES = {"1": "sea", "2": "rail", "3": "road", "8": "barge"}
 
+NEEDS = {"DGS": "adr", "TMP": "reefer", "RNG": "reefer"}
+"""By the tag that tells of dangerous goods or of a temperature."""
+
+_TELLING_TAGS = {"BGM", "RFF", "EQD", "TDT", *NEEDS}
+_NO_BEGINNING = Segment("BGM")
+_TEXT = attrgetter("text")
 _START = re.compile(r"\s*(UNA[^\w\s]|UN[BH]\+)")
 _KIND = re.compile(r"UNH\W[^\n]{0,40}?\W(CODECO|COPINO)\W")
 _SEGMENT_NAME = re.compile(r"[A-Z]{3}\+\w+")
@@ -40,6 +47,7 @@ _DATE_DIGITS = {
 """The digits in each format of code list 2379, before any zone."""
 _TWO_DIGIT_YEARS = ("101", "201", "202", "301", "302")
 _TIME = re.compile(r"([0-9]+)(\D.*)?")
+_USUAL_TIME = re.compile(rf"DTM.\w+{COMPONENT}(\d{{4}})(\d\d)(\d\d)(\d\d)(\d\d){COMPONENT}203", re.ASCII)
 _TEST_INDICATOR = 11
 """The element of UNB."""
 
@@ -52,36 +60,40 @@ def kind_of(document: Document) -> str | None:
     return found[1] if found else ""
 
 
-@dataclass(slots=True)
-class Equipment:
+class Equipment(NamedTuple):
     """An EQD with the segments that follow it. `transports` are its TDT groups, each led by its TDT."""
 
+    row: int
     head: Segment
-    own: list[Segment] = field(default_factory=list)
-    transports: list[list[Segment]] = field(default_factory=list)
+    own: list[Segment]
+    transports: list[list[Segment]]
 
 
 class ContainerMessage:
     def __init__(self, envelope: Envelope) -> None:
-        self._envelope = envelope
-        self.first_row, self.last_row = envelope.segments[0].number, envelope.segments[-1].number
+        self._envelope, self.first_row = envelope, envelope.first_number
         self.header: list[Segment] = []
         self.equipment: list[Equipment] = []
-        self._tags = {segment.tag for segment in envelope.segments}
+        self.beginning = _NO_BEGINNING
+        self.has_special_goods = False
+        self._previous: list[str] = []
         group = self.header
-        for segment in envelope.segments:
-            if segment.tag == "EQD":
-                self.equipment.append(Equipment(segment))
-                group = self.equipment[-1].own
-            elif segment.tag == "TDT" and self.equipment:
-                group = [segment]
-                self.equipment[-1].transports.append(group)
-            else:
-                group.append(segment)
-        self.beginning = next((segment for segment in self.header if segment.tag == "BGM"), Segment(0, "BGM", []))
-
-    def has_any(self, tags: Collection[str]) -> bool:
-        return not self._tags.isdisjoint(tags)
+        for row, segment in enumerate(envelope.segments, self.first_row):
+            if (tag := segment.tag) in _TELLING_TAGS:
+                if tag == "EQD":
+                    group = []
+                    self.equipment.append(Equipment(row, segment, group, []))
+                    continue
+                if tag == "TDT" and self.equipment:
+                    group = []
+                    self.equipment[-1].transports.append(group)
+                elif tag == "BGM" and self.beginning is _NO_BEGINNING:
+                    self.beginning = segment
+                elif segment.name == "RFF+ACW" and not self.equipment:
+                    self._previous.append(segment.value(1, 2))
+                elif tag in NEEDS:
+                    self.has_special_goods = True
+            group.append(segment)
 
     @property
     def function(self) -> Function:
@@ -91,22 +103,18 @@ class ContainerMessage:
         return FUNCTIONS[code]
 
     def summary(self, of: type[Task] | type[Event], function: Function, lists: list[str], skips: list[str]) -> Message:
-        sender = self._envelope.interchange.value(2) if self._envelope.interchange else ""
-        rows = self.first_row, self.last_row
-        return Message(of, *rows, sender, self._transmission(), self._documents(), function, tuple(lists), tuple(skips))
-
-    def _documents(self) -> tuple[str, ...]:
-        """Its own number and that of the previous message. With no number, others can only name it by its UNH."""
-        own = self.beginning.value(2) or (self.header[0].value(1) if self.beginning.value(3) == "9" else "")
-        previous = [s.value(1, 2) for s in self.header if s.tag == "RFF" and s.value(1) == "ACW"]
-        return tuple(filter(None, (own, *previous)))
-
-    def _transmission(self) -> str | None:
-        """The content counts too, since some senders give every interchange one reference."""
-        if (interchange := self._envelope.interchange) is None:
-            return None
-        parts = [*interchange.elements[2:6], *(part for s in self._envelope.segments for part in s.elements)]
-        return blake2b("\0".join(parts).encode(errors="replace"), digest_size=12).hexdigest()
+        _, segments, interchange = self._envelope
+        # With no number of its own, other messages can only name it by its UNH.
+        own = self.beginning.value(2) or (segments[0].value(1) if function == "new" else "")
+        documents = tuple(filter(None, (own, *self._previous)))
+        sender, transmission = "", None
+        if interchange:
+            # The content counts too, since some senders give every interchange one reference.
+            text = "\0".join([*interchange.elements[2:6], *map(_TEXT, segments)])
+            transmission = blake2b(text.encode(errors="replace"), digest_size=12).hexdigest()
+            sender = _sender(interchange)
+        rows = self.first_row, self.first_row + len(segments) - 1
+        return Message(of, *rows, sender, transmission, documents, function, tuple(lists), tuple(skips))
 
     @property
     def time_sent(self) -> str:
@@ -118,19 +126,26 @@ class ContainerMessage:
 
 def container_messages(document: Document, kind: str, problems: list[Problem]) -> Iterator[ContainerMessage]:
     """Those of this kind that are meant in earnest. Each other one gets a problem."""
-    last_test = None
+    judged, is_test = None, False
     for envelope in envelopes(document.name, document.text):
-        head, interchange = envelope.segments[0], envelope.interchange
-        if interchange and interchange.value(_TEST_INDICATOR) not in ("", "0"):
-            if interchange is not last_test:
+        row, segments, interchange = envelope
+        if interchange is not judged:
+            judged, is_test = interchange, bool(interchange and interchange.value(_TEST_INDICATOR) not in ("", "0"))
+            if is_test:
                 cause = "this interchange is marked as a test (UNB, 0035), so none of it is taken"
-                problems.append(Problem("warning", document.name, interchange.number, None, cause))
-            last_test = interchange
-        elif head.value(2) != kind:
-            cause = f"this message is {quoted(head.value(2))}, and only COPINO or CODECO is read, one kind a file"
-            problems.append(Problem("error", document.name, head.number, None, cause))
-        else:
+                problems.append(Problem("warning", document.name, row, None, cause))
+        if is_test:
+            continue
+        if (found := segments[0].value(2)) == kind:
             yield ContainerMessage(envelope)
+        else:
+            cause = f"this message is {quoted(found)}, and only COPINO or CODECO is read, one kind a file"
+            problems.append(Problem("error", document.name, row, None, cause))
+
+
+@lru_cache(1)
+def _sender(interchange: Segment) -> str:
+    return interchange.value(2)
 
 
 Found = dict[str, list[Segment]]
@@ -144,44 +159,49 @@ class Qualifiers:
         given = document.feed.columns.items()
         changed = {key: (name,) if name else () for key, name in given if not name or _SEGMENT_NAME.fullmatch(name)}
         self._names = {**usual, **changed}
-        self._columns: dict[str, dict[str, list[str]]] = {}
+        self._columns: dict[str, list[str]] = {}
         for column, names in self._names.items():
             for name in names:
-                self._columns.setdefault(name[:3], {}).setdefault(name[4:], []).append(column)
+                self._columns.setdefault(name, []).append(column)
 
     def name(self, column: str) -> str:
         return " or ".join(self._names[column])
 
     def gives(self, column: str, segment: Segment) -> bool:
-        return f"{segment.tag}+{segment.value(1)}" in self._names[column]
+        return segment.name in self._names[column]
 
     def by_column(self, segments: list[Segment]) -> Found:
         found: Found = {}
+        columns = self._columns
         for segment in segments:
-            if qualifiers := self._columns.get(segment.tag):
-                for column in qualifiers.get(segment.value(1), ()):
+            if segment.name in columns:
+                for column in columns[segment.name]:
                     found.setdefault(column, []).append(segment)
         return found
 
     def only(self, column: str, found: Found) -> Segment | None:
-        segments = found.get(column)
-        if segments and len(segments) > 1 and len({tuple(segment.elements) for segment in segments}) > 1:
+        if (segments := found.get(column)) is None:
+            return None
+        if len(segments) > 1 and len({segment.text for segment in segments}) > 1:
             raise BadCell(f"{self.name(column)} comes twice, with different values")
-        return segments[0] if segments else None
+        return segments[0]
 
 
-def place_in(segment: Segment | None, known: Collection[str]) -> str:
-    """The terminal within a place if the site knows it, else the place. `known` are in lower case."""
+@lru_cache(1000)
+def place_in(segment: Segment | None, known: frozenset[str] = frozenset()) -> str:
+    """The terminal within a place, else the place. A destination is whichever is among `known`, in lower case."""
     if segment is None:
         return ""
     codes = list(filter(None, (segment.value(3), segment.value(2), segment.value(2, 4))))
     # A terminal that the site does not know must not pass for another one that is known by the port's code.
-    if segment.value(3) and segment.value(1) not in ("7", "8"):
+    if segment.value(3) and segment.name not in ("LOC+7", "LOC+8"):
         return codes[0]
     return next((code for code in codes if code.casefold() in known), codes[0] if codes else "")
 
 
 def time_in(segment: Segment) -> str:
+    if usual := _USUAL_TIME.fullmatch(segment.text):
+        return "{}-{}-{}T{}:{}".format(*usual.groups())
     text, code = segment.value(1, 2), segment.value(1, 3)
     found = _TIME.fullmatch(text)
     # Without a format, six and ten digits could begin with a year of two digits or of four.

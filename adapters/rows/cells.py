@@ -42,6 +42,7 @@ _HIGH_FORTY = re.compile(r"45(GP|RF|RH|OT|FR|TK)")
 _SIZE_TYPE = re.compile(r"([24L])[0-9C-FL-P](?:[A-Z][0-9A-Z]|\d\d)")
 # In ISO 6346, a character is worth its place here: the letters skip the multiples of 11.
 _WORTH = "0123456789A-BCDEFGHIJK-LMNOPQRSTU-VWXYZ"
+_WORTHS = bytes.maketrans(_WORTH.encode(), bytes(range(len(_WORTH))))
 _WEIGHTS = [2**place for place in range(10)]
 _CANCELLED = {
     *("cancelled", "canceled", "cancel", "withdrawn", "deleted"),
@@ -86,7 +87,7 @@ def read_id(text: str) -> str:
         raise BadCell(f"{quoted(text)} is longer than {limits.ID_CHARACTERS} characters")
     if not text.replace("\xa0", " ").isprintable() or "\ufffd" in text:
         raise BadCell(f"{quoted(text)} holds a line break, or a control or damaged character")
-    if _SPOILED_NUMBER.fullmatch(text) or _SPREADSHEET_ERROR.fullmatch(text):
+    if ("+" in text and _SPOILED_NUMBER.fullmatch(text)) or ("#" in text and _SPREADSHEET_ERROR.fullmatch(text)):
         raise BadCell(
             f"{quoted(text)} is what a spreadsheet made of an id: format the column as text, and enter it again"
         )
@@ -97,7 +98,7 @@ def wrong_check_digit(task: str) -> str | None:
     """A warning, if the id has the form of an ISO 6346 container number and cannot be one."""
     if not (number := container_number(task)):
         return None
-    right = sum(map(mul, map(_WORTH.index, number[:10]), _WEIGHTS)) % 11 % 10
+    right = sum(map(mul, number[:10].encode().translate(_WORTHS), _WEIGHTS)) % 11 % 10
     if number[10] == str(right):
         return None
     return f"container {task} should end in the check digit {right}; it is taken as it is"

@@ -46,17 +46,25 @@ class Clock:
     def __init__(self, order: DateOrder | None, texts: Iterable[str], site_zone: tzinfo) -> None:
         self._site_zone = site_zone
         # The day and the month are within the first few characters, and those recur.
-        samples = {} if order else {text[:10] if text[:1].isdigit() else text: text for text in texts}
+        samples = {} if order else {text[:10] if text[:1].isdigit() else text: text for text in texts if text}
         self._proofs = {proof: text for text in samples.values() if (proof := order_proved_by(text))}
         self._order = order or (next(iter(self._proofs)) if len(self._proofs) == 1 else None)
         self._day_start = cache(self._start_of_plain_day)
         self._seconds = cache(_seconds_into_day)
+        self._plain_days: dict[tuple[str, tzinfo], Instant] = {}
+        self._plain_times: dict[str, int] = {}
 
     def read_plain(self, text: str, zone: tzinfo) -> Instant | None:
         """A quick `read`, for the usual time that needs no warning; else None. Days and times of day recur."""
+        # Both halves recur, so the pattern is seldom needed.
+        start, seconds = self._plain_days.get((text[:11], zone)), self._plain_times.get(text[11:])
+        if start is not None and seconds is not None:
+            return start + seconds
         if (parts := _DAY_AND_TIME.fullmatch(text)) and not (text[-6] == "-" and _WINDOW.fullmatch(text)):
             start, seconds = self._day_start(parts[1], parts[3], zone), self._seconds(parts[2])
             if start is not None and seconds is not None:
+                if parts.start(2) == 11 and not parts[3]:
+                    self._plain_days[text[:11], zone], self._plain_times[parts[2]] = start, seconds
                 return start + seconds
         return None
 

@@ -1,5 +1,6 @@
 """One row at a time: its cells by column, and the problems found in it."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import tzinfo
@@ -26,20 +27,22 @@ class Cursor:
         self.cells: Sequence[str] = ()
         self.is_bad = False
         self._file = file
+        self._places, self._last_place = list(header.places.items()), max(header.places.values(), default=0)
         self._written: dict[str, str] = {}
         self._texts: dict[str, str] = {}
         self._defaults = {column: str(value) for column, value in header.feed.defaults.items()}
         self._site_zone = zone
         self._zones = {column: header.zone(column) or zone for column in TIMES}
         self._clock = Clock(header.feed.date_order, _times_in(rows, header), zone)
-        self._known: dict[tuple[str, str | None], Any] = {}
+        self._known: dict[str, dict[str | None, Any]] = defaultdict(dict)
         self._doubts: set[str] = set()
 
     def move_to(self, number: int, cells: Sequence[str]) -> None:
         self.number, self.cells, self.is_bad = number, cells, False
         width = len(cells)
         clean = str.strip if is_tidy("".join(cells)) else tidy
-        self._written = {column: clean(cells[place]) for column, place in self.header.places.items() if place < width}
+        places = self._places if width > self._last_place else [item for item in self._places if item[1] < width]
+        self._written = {column: clean(cell) for column, place in places if (cell := cells[place])}
         for column, place in self.header.clock_places.items():
             if place < width and (clock := tidy(cells[place])):
                 day = self._written.get(column, "").removesuffix(" 00:00:00")
@@ -63,7 +66,7 @@ class Cursor:
         return column in self._texts and not is_blank(self._texts[column])
 
     def read(self, column: str, reader: Callable[[str], Value]) -> Value | None:
-        text = self.text(column)
+        text = self._texts.get(column)
         try:
             if not text:
                 raise BadCell(f"the {column} is missing")
@@ -74,10 +77,10 @@ class Cursor:
 
     def read_repeating(self, column: str, reader: Callable[[str], Value]) -> Value | None:
         """As `read`, for a column whose values recur: each is worked out once."""
-        key = (column, self._texts.get(column))
-        value: Value | None = self._known.get(key)
+        known, text = self._known[column], self._texts.get(column)
+        value: Value | None = known.get(text)
         if value is None:
-            value = self._known[key] = self.read(column, reader)
+            value = known[text] = self.read(column, reader)
         return value
 
     def time(self, column: str, sense: Sense) -> Instant | None:

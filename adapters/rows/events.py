@@ -1,8 +1,6 @@
 """A row of an event file as an event. Only the store can tell whether a task, box or move exists."""
 
 import re
-from collections.abc import Callable
-from datetime import time
 from typing import Any, get_args
 
 from adapters.feasibility.events import misplaced_end
@@ -15,6 +13,7 @@ from adapters.rows.cursor import Cursor
 from adapters.rows.dates import time_alone
 from adapters.rows.names import Names
 from models.events import REPORT_KINDS, Event, EventKind
+from models.port.site import Site
 from models.port.timetable import Arrival, Departure
 from models.times import EPOCH, NEVER, Instant, local
 
@@ -109,25 +108,13 @@ def _span(
     row: Cursor, names: Names, kind: EventKind | None, train: Departure | Arrival | None, announced: Instant
 ) -> tuple[Instant | None, Instant | None]:
     site, is_exact = names.site, kind in _MEANING_OF_END or kind == "move_started"
-
-    def read(column: str, sense: Sense, place: Callable[[time], Instant]) -> Instant | None:
-        clock = time_alone(row.text(column))
-        if clock is None or not row.is_in_site_time(column):
-            return row.time(column, sense)
-        if at := row.read(column, lambda _: place(clock)):
-            row.warn(column, f"{quoted(row.text(column))} has no date, and is read as {site.iso(at)}")
-        return at
-
-    def on_the_day(clock: time) -> Instant:
-        if is_exact:
-            return today.nearest_time(site, clock, today.time_of(train) if train else announced)
-        return today.time_today(site, clock, announced)
-
-    def ending(clock: time) -> Instant:
-        return today.next_time(site, clock, start) if start and not is_exact else on_the_day(clock)
-
-    start = read("start", EXACT if kind in REPORT_KINDS else SPAN_START, on_the_day) if row.has("start") else EPOCH
-    end = read("end", EXACT if is_exact else SPAN_END, ending) if row.has("end") else NEVER
+    start: Instant | None = EPOCH
+    end: Instant | None = NEVER
+    around = (today.time_of(train) if train else announced) if is_exact else None
+    if row.has("start"):
+        start = _time(row, "start", EXACT if kind in REPORT_KINDS else SPAN_START, site, announced, around)
+    if row.has("end"):
+        end = _time(row, "end", EXACT if is_exact else SPAN_END, site, announced, around, after=start)
     if kind in _MEANING_OF_END and end == NEVER:
         row.error("end", f"{kind} needs an end: {_MEANING_OF_END[kind]}")
     if kind == "move_started" and start == EPOCH:
@@ -138,6 +125,30 @@ def _span(
     if start and start == end and kind == "outage":
         row.warn("end", "the outage ends as it starts, so it stops nothing")
     return start, end
+
+
+def _time(
+    row: Cursor,
+    column: str,
+    sense: Sense,
+    site: Site,
+    now: Instant,
+    around: Instant | None,
+    after: Instant | None = None,
+) -> Instant | None:
+    """A time with no date is the one nearest to `around`, else the first `after` the start, else today's."""
+    clock = time_alone(row.text(column))
+    if clock is None or not row.is_in_site_time(column):
+        return row.time(column, sense)
+    if around is not None:
+        at: Instant | None = today.nearest_time(site, clock, around)
+    elif after:
+        at = today.next_time(site, clock, after)
+    else:
+        at = row.read(column, lambda _: today.time_today(site, clock, now))
+    if at:
+        row.warn(column, f"{quoted(row.text(column))} has no date, and is read as {site.iso(at)}")
+    return at
 
 
 def _read_kind(text: str) -> EventKind:

@@ -4,19 +4,17 @@ import gc
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from adapters.problems import InputRefused, Problem, has_error
-from dispatcher.cli.terminal import print_json, print_problems, print_table, printable
+from dispatcher.cli.terminal import print_problems, print_table, printable
 
 if TYPE_CHECKING:
     from adapters.reading import Reading
     from models.demand import Task
-    from models.events import Event
     from models.port.site import Site
 
 
@@ -44,13 +42,14 @@ def check(
     from adapters.plugins.registry import adapter_problems
     from adapters.revisions import box_id_clashes, standing_events, standing_tasks
     from adapters.site.file import read_site, site_warnings
+    from dispatcher.cli.check_json import print_checked, print_refused
     from dispatcher.offline.check import checked_against, checked_alone
 
     try:
         site = read_site(site_file)
     except InputRefused as refused:
         if as_json:
-            print_json({"tasks": [], "events": [], "problems": _problem_records(refused.problems)})
+            print_refused(refused.problems)
         raise
 
     def read(arrival: int) -> "list[Reading]":
@@ -68,48 +67,11 @@ def check(
     problems += [*(problem for reading in readings for problem in reading.problems), *box_id_clashes(standing)]
     print_problems(problems)
     if as_json:
-        print_json(_records(site, tasks, standing_events(readings), now) | {"problems": _problem_records(problems)})
+        print_checked(site, tasks, standing_events(readings), problems, now)
     else:
         _print_summary(site, readings, tasks, problems)
     if has_error(problems):
         raise typer.Exit(2)
-
-
-def _records(site: "Site", tasks: "list[Task]", events: "list[Event]", now: int) -> dict[str, object]:
-    """In the clean columns, so that the output can be read back. An `announced` that no row gave stays empty."""
-    from models.load import KG_A_TONNE
-    from models.times import EPOCH, NEVER
-
-    iso = cache(lambda at: None if at in (EPOCH, NEVER) else site.iso(at))
-    return {
-        "tasks": [
-            {
-                "task": task.id,
-                "origin": task.origin,
-                "destination": task.destination,
-                "boxes": task.boxes,
-                "size": task.size,
-                "release": iso(task.release),
-                "due": iso(task.due),
-                "announced": None if task.announced == now else iso(task.announced),
-                "priority": task.priority,
-                "train": task.train,
-                "weight": task.kg and task.kg / KG_A_TONNE,
-                "needs": " ".join(task.needs) or None,
-            }
-            for task in tasks
-        ],
-        "events": [
-            {"id": event.id, "event": event.kind, "target": event.target, "start": iso(event.start)}
-            | {"end": iso(event.end), "announced": None if event.announced == now else iso(event.announced)}
-            | {"vehicle": event.vehicle, "terminal": event.terminal, "boxes": event.boxes, "at_gate": event.at_gate}
-            for event in events
-        ],
-    }
-
-
-def _problem_records(problems: list[Problem]) -> list[dict[str, object]]:
-    return [{key: getattr(problem, key) for key in Problem.__slots__} for problem in problems]
 
 
 def _print_summary(site: "Site", readings: "list[Reading]", tasks: "list[Task]", problems: list[Problem]) -> None:

@@ -9,12 +9,12 @@ from adapters.problems import Problem
 
 def printable(text: object) -> str:
     """Users' text, with no character that a terminal would obey."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+    shown = str(text)
+    return shown if shown.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in shown)
 
 
 def print_problems(problems: Iterable[Problem]) -> None:
-    for problem in problems:
-        print(f"{problem.level}: {printable(problem)}", file=sys.stderr)
+    sys.stderr.write("".join(f"{problem.level}: {printable(problem)}\n" for problem in problems))
 
 
 def print_json(document: object) -> None:

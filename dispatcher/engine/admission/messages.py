@@ -1,7 +1,7 @@
 """Messages that refer to earlier ones: those that are sent again, and what a replacement no longer lists."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from adapters.reading import Message
@@ -17,7 +17,9 @@ class MessageLog:
 
     def __init__(self, store: Store | None) -> None:
         self._stored = store.messages if store else None
-        self._sent: dict[tuple[str, str], set[str]] = {}
+        self._sent: dict[tuple[str, str], Sequence[str]] = {}
+        self._not_yet_listed: list[tuple[Message, Sequence[str], Sequence[str], Instant]] = []
+        """Most messages are never referred to, so their ids are indexed only when one is, or for the store."""
         self._listed: dict[Key, Listing | None] = {}
         self._by_document: dict[tuple[str, str], list[Key]] = defaultdict(list)
 
@@ -26,12 +28,15 @@ class MessageLog:
         if message.transmission is None:
             return None
         key = message.sender, message.transmission
-        return self._stored.taken_from(*key) if self._stored and key not in self._sent else self._sent.get(key)
+        if key in self._sent:
+            return set(_identities(self._sent[key]))
+        return self._stored.taken_from(*key) if self._stored else None
 
     def withdrawn_by(self, message: Message) -> dict[str, Listing]:
         """The ids that it takes back without a row for each, with the last message that listed each."""
         if message.function == "new":
             return {}
+        self._list_all()
         kind = kind_named(message.of)
         message = replace(message, lists=_identities(message.lists), skips=_identities(message.skips))
         names = list(message.skips)
@@ -45,20 +50,27 @@ class MessageLog:
             if message.withdraws(Message(message.of, 0, 0, listing.sender, None, listing.documents, "new", (name,)))
         }
 
-    def add(self, message: Message, taken: Iterable[str], ended: Iterable[str], arrived: Instant) -> None:
+    def add(self, message: Message, taken: Sequence[str], ended: Sequence[str], arrived: Instant) -> None:
         """`taken` are the ids of its rows that were admitted, and `ended` those that it cancelled."""
-        kind, before = kind_named(message.of), self.taken_before(message)
+        before = self.taken_before(message)
         if message.transmission is not None:
-            self._sent[message.sender, message.transmission] = {*(before or ()), *_identities(taken)}
-        for name in _identities(message.lists if before is None else taken):
-            self._listed[kind, name] = Listing(message.sender, message.documents, arrived)
-            for document in message.documents:
-                self._by_document[message.sender, document].append((kind, name))
-        self._listed.update(((kind, name), None) for name in _identities(ended))
+            self._sent[message.sender, message.transmission] = (*before, *taken) if before else taken
+        self._not_yet_listed.append((message, message.lists if before is None else taken, ended, arrived))
 
     def save(self, arrived: Instant) -> None:
-        if self._stored and (self._sent or self._listed):
-            self._stored.add(self._sent, self._listed, arrived)
+        if self._stored and (self._sent or self._listed or self._not_yet_listed):
+            self._list_all()
+            self._stored.add({key: set(_identities(names)) for key, names in self._sent.items()}, self._listed, arrived)
+
+    def _list_all(self) -> None:
+        for message, names, ended, arrived in self._not_yet_listed:
+            kind = kind_named(message.of)
+            for name in _identities(names):
+                self._listed[kind, name] = Listing(message.sender, message.documents, arrived)
+                for document in message.documents:
+                    self._by_document[message.sender, document].append((kind, name))
+            self._listed.update(((kind, name), None) for name in _identities(ended))
+        self._not_yet_listed.clear()
 
     def _listing(self, key: Key) -> Listing | None:
         return self._stored.listing(key) if self._stored and key not in self._listed else self._listed.get(key)

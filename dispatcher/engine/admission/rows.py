@@ -123,10 +123,13 @@ class _File:
             items = [item for item in items if identity(_id_of(item)) not in before]
         self._admit_rows(items, message.starts_visits)
         taken = [news.id for _, news in self._entries[first:]]
+        if message.function == "new":
+            log.add(message, taken, (), self._arrived)
+            return
         if before is None:
             announced = max(map(_announced, items), default=self._arrived)
             self._entries += (self._added(message.first_row, row) for row in self._withdrawals(message, announced))
-        log.add(message, taken, (news.id for _, news in self._entries[first:] if news.cancelled), self._arrived)
+        log.add(message, taken, [news.id for _, news in self._entries[first:] if news.cancelled], self._arrived)
         is_idle = before is None and len(self._entries) == first and not self._reading.is_broadcast
         if message.function == "cancel" and not (message.lists or message.skips) and is_idle:
             cause = "this message cancels no known one: give the number of the first message, or list its containers"
@@ -143,7 +146,7 @@ class _File:
                 yield Task.cancellation(name, announced) if message.of is Task else Event.withdrawal(name, announced)
 
     def _admit_rows(self, items: list[Entry | Revision], starts_visits: bool = True) -> None:
-        for item in sorted(items, key=lambda item: (_kind_of(item) is Event, _announced(item), item.row or 0)):
+        for item in sorted(items, key=_order) if len(items) > 1 else items:
             news = self._whole(item)
             if isinstance(news, Task):
                 if news.cancelled:
@@ -318,6 +321,10 @@ def _kind_of(item: Entry | Revision) -> type:
 
 def _id_of(item: Entry | Revision) -> str:
     return item.news.id if isinstance(item, Entry) else item.id
+
+
+def _order(item: Entry | Revision) -> tuple[bool, Instant, int]:
+    return _kind_of(item) is Event, _announced(item), item.row or 0
 
 
 def _announced(item: Entry | Revision) -> Instant:
