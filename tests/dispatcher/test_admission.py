@@ -141,7 +141,8 @@ def test_a_service_and_a_check_of_all_the_files_agree(drive, case, taken_in):
     port.engine.apply_new_rows(MIDNIGHT)
     assert standing(port.state) == tasks
     assert_says([problem for reading in admitted for problem in reading.problems], parts)
-    alone = Admission(SITE).admit_all(files, MIDNIGHT)
+    # Unless it knows all tasks, a check lists the rows of a broadcast as they were read.
+    alone = Admission(SITE, knows_all=any(reading.is_broadcast for reading in files)).admit_all(files, MIDNIGHT)
     assert_says([problem for reading in alone for problem in reading.problems], parts)
     assert [reading.entries for reading in alone] == [reading.entries for reading in admitted]
 
