@@ -12,7 +12,7 @@ from pathlib import Path
 from adapters.intake import read_path
 from adapters.site.file import read_site
 from models.history.facts import Fact, apply_fact
-from models.planning.bound import Bound
+from models.planning.bound.bound import Bound
 from models.planning.planner import plan
 from models.planning.window import Window
 from models.port.site import Site

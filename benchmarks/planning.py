@@ -22,9 +22,8 @@ from dispatcher.logs import set_up_logs
 from dispatcher.offline.simulate import simulate
 from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
-from models.planning.fallback import fall_back
 from models.planning.plan import Plan, Quality
-from models.planning.scheduling.problem import Problem
+from models.planning.schedule.scheduler import first_schedule
 from models.planning.search import Search
 from models.planning.window import Window
 from models.solvers.session import Solvers, SolverSettings
@@ -52,10 +51,11 @@ class RuleOfThumb(Planner):
     """The fallback alone: keep the draft's trains, and fill the others in turn."""
 
     def plan(self, window: Window, seconds: float) -> Plan:
-        search = Search(window, Solvers(SolverSettings("highs")), time.monotonic() + seconds)
-        fall_back(search, Problem(window))
-        moves, merit, _ = search.best
-        return Plan(moves, merit, Quality(window.horizon_end, "none", "thumb", "fallback", 0, merit.worth, 0))
+        search = Search(window, self.params, Solvers(SolverSettings("highs")), seconds)
+        scheduler, schedule = first_schedule(search, share=0)
+        search.offer(scheduler.moves(schedule))
+        moves, score, _ = search.best
+        return Plan(moves, score, Quality(window.horizon_end, "none", "thumb", "fallback", 0, score.delivered, 0))
 
 
 def measure(case: Case, method: str) -> Result:

@@ -1,5 +1,7 @@
 import pytest
 
+from models.planning.routing.native import KERNEL
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="Fail a test that would be skipped.")
@@ -19,3 +21,9 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report(collector):
     return _fail_if_skipped((yield), collector.config)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernel():
+    """Compiled once, so that no test and no process that a test starts does it again."""
+    assert KERNEL.prepare(None), KERNEL.fault

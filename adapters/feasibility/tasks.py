@@ -14,7 +14,7 @@ from models.demand import Task
 from models.load import KG_A_TONNE, Load
 from models.port.site import Site
 from models.port.timetable import Arrival, Departure, arrival_named, departure_named, departures_between
-from models.state.journey import Journey, ends_at_a_terminal, journey_for
+from models.state.journey import Journey, beyond_the_paper, ends_at_a_terminal, journey_for
 from models.times import DAY, NEVER, Instant
 
 
@@ -34,6 +34,9 @@ def contradictions(task: Task, site: Site) -> list[Fault]:
     slot = task.train and (site.slot.get(task.train) or site.slot.get(task.train.rpartition("@")[0]))
     if slot and slot.destination != task.destination:
         faults.append(Fault("train", f"{task.train} goes to {slot.destination}, not to {task.destination}"))
+    if site.planning.method == "exact" and (column := beyond_the_paper(site, task)):
+        cause = 'method "exact" is the paper\'s model, whose boxes go from a quay to a train: use method "auto"'
+        faults.append(Fault(column, cause))
     return faults
 
 

@@ -24,8 +24,8 @@ class Revision(NamedTuple):
 
     def gains_on(self, other: "Revision") -> bool:
         """A driver has been told, so saving working minutes is no gain."""
-        ours, theirs = self.plan.merit, other.plan.merit
-        return (ours.worth, ours.unstranded) > (theirs.worth, theirs.unstranded)
+        # A train that is cancelled or not is seen in what it delivers.
+        return replace(self.plan.score, abandoned_trains=0).gains_on(replace(other.plan.score, abandoned_trains=0))
 
 
 class Replanning:
@@ -72,8 +72,8 @@ class Replanning:
         later = replace(later, horizon_end=max(now.horizon_end, later.start))
         plan = self._planner.plan(later, self._seconds_left / 4)
         meanwhile = now.worth_sent(now.state) - later.worth_sent(later.state)
-        merit = plan.merit._replace(worth=round(plan.merit.worth + meanwhile, 6))
-        waiting = Revision(self._ledger, [], replace(plan, merit=merit))
+        score = replace(plan.score, delivered=round(plan.score.delivered + meanwhile, 6))
+        waiting = Revision(self._ledger, [], replace(plan, score=score))
         sent = {box for move in plan.moves if move.action == "depart" for box in move.boxes}
         if all(box.id in sent for box in now.boxes):
             return waiting

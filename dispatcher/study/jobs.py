@@ -16,7 +16,7 @@ from dispatcher.study.figures import figures_of
 from dispatcher.study.input_files import demand_csv, site_toml
 from models.demand import Task
 from models.history.facts import Fact, apply_fact
-from models.planning.bound import Bound
+from models.planning.bound.bound import Bound
 from models.planning.window import Window
 from models.port.settings import Planning
 from models.port.site import Site

@@ -1,126 +1,103 @@
-"""The `auto` method: solve the flow model, schedule its answer, and go round again on what the schedule shows."""
+"""The `auto` method: assign, schedule, and go round again on what the schedule shows."""
 
-import time
-from collections import defaultdict
 from random import Random
 
-from models.planning.bound import Bound
-from models.planning.fallback import HASTE, drafted_orders, offer_schedule
-from models.planning.flow.adviser import Advice, Adviser
-from models.planning.flow.outlook import Outlook
-from models.planning.scheduling.filling import fill_trains_in_turn, settle
-from models.planning.scheduling.orders import THRIFT, Tactics, carry_out_orders
-from models.planning.scheduling.problem import Lot, Problem
-from models.planning.scheduling.reworking import rework
-from models.planning.scheduling.schedule import Schedule
+from models.planning.assign.flows import Flows
+from models.planning.assign.penalties import Penalties
+from models.planning.assign.solver import Answer, AssignmentSolver
+from models.planning.bound.bound import Bound
+from models.planning.schedule.greedy import add_trains
+from models.planning.schedule.schedule import Schedule
+from models.planning.schedule.scheduler import first_schedule
 from models.planning.search import Search
-from models.planning.timespace import refine
 
-_MOST_FRUITLESS_ROUNDS = 24
-_ROUNDS_FOR_THE_STRANDED = 2
-_TRIES_A_ROUND, _TRIES_TO_POLISH = 40, 60
-_SHARE_TO_REFINE = 0.8
-_POLL_SECONDS = 0.05
+_CAREFUL, _DARING = (0.5, 4), (0.02, 0.5)
+"""The ranges from which the penalties' scale is drawn."""
 
 
-def search_by_flow(search: Search, problem: Problem, fallback: Schedule, bound: Bound) -> bool:
-    """Improve the search's plan until it meets the bound or stalls. False if the solver never answered."""
-    rounds = _Rounds(search, problem, fallback)
-    stall_seconds = search.window.site.planning.stall_seconds
-    # A step that has stalled for a third of its time seldom gains in the rest.
-    patience = min(stall_seconds, search.seconds_left / 3)
+def search_in_rounds(search: Search, bound: Bound) -> bool:
+    """Improve the search's plan until it meets the bound or stalls. False if the solver never answered.
 
-    def has_stalled(seconds: float) -> bool:
-        return time.monotonic() - search.last_gain > seconds
-
-    rounds.take_one()
-    search.last_gain = time.monotonic()
-    while not (search.is_settled or search.should_stop()):
-        if search.meets_bound and rounds.fruitless >= _ROUNDS_FOR_THE_STRANDED:
-            break
-        bound.start()
-        if rounds.fruitless < _MOST_FRUITLESS_ROUNDS and not (has_stalled(patience) and rounds.fruitless):
+    The bound falls in its own time. So that this changes no move, a later round counts only if it gains by the goal,
+    which none can once a bound is met.
+    """
+    rounds = _Rounds(search)
+    scheduler = rounds.scheduler
+    try:
+        rounds.take_one()
+        while not (scheduler.cannot_improve(rounds.best) or rounds.has_stalled or search.should_stop()):
+            bound.start(with_fleet=bool(rounds.best.waiting))
             rounds.take_one()
-        elif bound.done or has_stalled(stall_seconds):
-            break
-        else:
-            bound.wait(_POLL_SECONDS)
-    rounds.polish()
-    if rounds.has_solved and not (search.meets_bound or search.should_stop() or has_stalled(stall_seconds)):
-        refine(search, min(search.seconds_left * _SHARE_TO_REFINE, search.last_gain + stall_seconds - time.monotonic()))
+        rounds.best = scheduler.polished(rounds.best)
+    finally:
+        search.offer(scheduler.moves(rounds.best))
+    if not search.meets_bound:
+        bound.start(with_fleet=bool(rounds.best.waiting))
     return rounds.has_solved
 
 
 class _Rounds:
-    """The rounds follow from the seed alone, so more time only adds rounds to those that less time would take."""
-
-    def __init__(self, search: Search, problem: Problem, fallback: Schedule) -> None:
+    def __init__(self, search: Search) -> None:
+        self.scheduler, self.best = first_schedule(search, search.params.first_share)
         self.has_solved = False
-        self.fruitless = 0
-        self._search, self._problem, self._best = search, problem, fallback
-        self._rng, self._outlook = Random(0), Outlook()
-        drafted = {order.box: order.run for order in drafted_orders(problem)}
-        self._adviser = Adviser(search, problem, self._outlook, drafted)
-        self._taken = 0
+        self._search, self._params, self._problem = search, search.params, self.scheduler.problem
+        self._rng, self._flows = Random(search.params.seed), Flows(self._problem) if self._has_choices else None
+        self._taken = self._fruitless = self._without_hope = 0
         self._fell_short = False
+        self._work_at_last_gain = search.work_left
+        search.in_sight = self.scheduler.delivered(self.best)
+
+    @property
+    def has_stalled(self) -> bool:
+        params, stall_seconds = self._params, self._problem.window.site.planning.stall_seconds
+        if (
+            not self.scheduler.has_work_left
+            or self._work_at_last_gain - self._search.work_left > stall_seconds * params.work_a_second
+        ):
+            return True
+        return self._fruitless >= params.fruitless_rounds or self._without_hope >= params.hopeless_rounds
+
+    @property
+    def _has_choices(self) -> bool:
+        """With no train and no shuttle, the model has nothing to choose."""
+        return bool(self._problem.groups and (self._problem.trains or self._problem.window.site.shuttles))
 
     def take_one(self) -> None:
-        before = self._search.best.merit[:-1]
-        if self._taken and self._taken % 2 == 0:
-            self._adviser.look_further()
-        if advice := self._advice():
-            self.has_solved = True
-            if schedule := self._scheduled(advice):
-                self._keep(schedule)
+        best, scheduler = self.best, self.scheduler
+        answer = self._answer() if self._flows else None
+        self.has_solved |= answer is not None or self._flows is None
+        trials = [self._following(answer)] if answer and self._is_worth_scheduling(answer) else []
+        trials += [best] if best.waiting and (self._taken or not trials) else []
+        self._without_hope = 0 if trials else self._without_hope + 1
+        found = scheduler.searched(trials, self._params.growth**self._fruitless) if trials else best
+        self._fell_short = answer is not None and found.delivered() < answer.delivered - 0.5
+        has_gained = found.rank.prize > best.rank.prize and not found.short_trains
+        if has_gained or (not self._taken and found.rank > best.rank and not found.short_trains):
+            self.best = found
+            self._search.in_sight = scheduler.delivered(found)
         self._taken += 1
-        self.fruitless = 0 if self._search.best.merit[:-1] > before else self.fruitless + 1
+        self._fruitless = 0 if has_gained else self._fruitless + 1
+        self._work_at_last_gain = self._search.work_left if has_gained else self._work_at_last_gain
 
-    def polish(self) -> None:
-        self._keep(rework(self._best, self._rng, _TRIES_TO_POLISH, self._search.should_stop))
+    def _is_worth_scheduling(self, answer: Answer) -> bool:
+        """The first is, for its tie-breaks."""
+        promises_more = answer.delivered > self.best.delivered() + 0.5
+        return not self._taken or promises_more or (bool(self.best.waiting) and answer.trains != self.best.trains)
 
-    def _advice(self) -> Advice | None:
-        if self._taken == 0:
-            return self._adviser.quickly()
-        # Where schedules fall short of the advice, it must be more careful; where they do not, it may dare more.
-        low, high = (0.5, 4) if self._fell_short else (0.02, 0.5)
-        self._outlook.caution = low * (high / low) ** self._rng.random()
-        if self._fell_short and self._taken % 2:
-            return self._adviser.among(self._best.load)
-        if self._taken % 4 == 2:
-            return self._adviser.quickly()
-        runs, effort = self._problem.runs, self.fruitless // 3
-        others = self._rng.sample(runs, min(len(runs), 10 * effort))
-        return self._adviser.thoroughly(self._best.load, others, nodes=1 + 10 * effort)
-
-    def _scheduled(self, advice: Advice) -> Schedule | None:
-        """None if time runs out first."""
-        rng, stop = self._rng, self._search.should_stop
-        haste, thrift = (
-            (HASTE * rng.choice((0.25, 1, 4)), THRIFT * rng.choice((1, 3))) if self._taken else (HASTE, THRIFT)
+    def _answer(self) -> Answer | None:
+        """Where schedules fall short of the model, it must be more careful; where they do not, it may dare more."""
+        assert self._flows is not None
+        best, (low, high) = self.best, _CAREFUL if self._fell_short else _DARING
+        scale = low * (high / low) ** self._rng.random() if self._taken else 1
+        kept = {name: train for box, name in enumerate(best.layout.boxes) if (train := best.train_of(box))}
+        solver = AssignmentSolver(
+            self._search, self._problem, self._flows, Penalties(self._params, scale, best.truck_ratio()), kept
         )
-        pressure: dict[Lot, float] = defaultdict(float)
-        for (lot, _, _), misses in self._outlook.misses.items():
-            pressure[lot] += misses * rng.random()
-        tried = []
-        for shuttles_first in (True, False):
-            schedule = Schedule(self._problem, haste)
-            carry_out_orders(schedule, advice.orders, Tactics(thrift, pressure, shuttles_first), stop)
-            if stop():
-                return None
-            missed = [order for order in advice.orders if order.box not in schedule.bookings]
-            settle(schedule)
-            tried.append((schedule, missed))
-            if advice.is_met_by(schedule) or not schedule.trips or stop():
-                break
-        schedule, missed = max(tried, key=lambda trial: trial[0].rank)
-        self._outlook.learn(self._problem, missed)
-        if not advice.is_met_by(schedule):
-            schedule = rework(schedule, rng, _TRIES_A_ROUND, stop)
-        self._fell_short = not advice.is_met_by(schedule)
-        fill_trains_in_turn(schedule, stop)
-        return schedule
+        return solver.search(1 + 10 * (self._fruitless // 2), self._taken) if self._taken % 2 else solver.dive()
 
-    def _keep(self, schedule: Schedule) -> None:
-        if schedule.rank > self._best.rank:
-            self._best = schedule
-            offer_schedule(self._search, schedule)
+    def _following(self, answer: Answer) -> Schedule:
+        trial = self.best.copy()
+        trial.run_trains(answer.trains)
+        trial.follow(answer.assignments)
+        add_trains(trial)
+        return trial

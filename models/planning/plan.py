@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from models.moves import Move
-from models.planning.merit import Merit
+from models.planning.score import Score
 from models.times import Instant
 
 Outcome = Literal["optimal", "stalled", "time_limit", "fallback"]
@@ -40,5 +40,5 @@ class Quality:
 class Plan:
     moves: tuple[Move, ...]
     """In order, over the whole horizon. The rules have accepted them."""
-    merit: Merit
+    score: Score
     quality: Quality

@@ -7,40 +7,44 @@ from typing import NamedTuple
 
 from models import rules
 from models.moves import Move, in_order
-from models.planning.merit import WORKING_SECOND, Merit, merit_of
+from models.planning.params import Params
+from models.planning.score import Score, score_of
 from models.planning.window import Window
-from models.solvers.session import Solvers
-from models.state.state import State
-from models.times import MINUTE
+from models.solvers.session import Solve, Solvers
+from models.state.state import Stage, State
 
 Watch = Callable[[float, float], bool]
 """Is told the objective and bound several times a second, and answers True to end the search."""
-
+POLL_SECONDS = 0.05
 _WATCH_SECONDS = 0.1
-_WORTH_A_CHANGE = 30 * MINUTE * WORKING_SECOND
-"""People have seen the draft: it does not change for less."""
+_LONGEST_SECONDS = 86_400
+_CLOSING_SECONDS_A_BOX = 0.0004
+"""To write the last schedule out as moves and check them, with room to spare on a slow machine."""
 
 
 class Candidate(NamedTuple):
     moves: tuple[Move, ...]
-    merit: Merit
+    score: Score
     state: State
 
 
 class Search:
-    def __init__(self, window: Window, solvers: Solvers, deadline: float, watch: Watch | None = None) -> None:
-        """`deadline` is on the clock of `time.monotonic`."""
-        self.window = window
-        self.solvers = solvers
-        self.deadline = deadline
-        self.best = Candidate((), merit_of(window, (), window.state), window.state)
+    def __init__(
+        self, window: Window, params: Params, solvers: Solvers, seconds: float, watch: Watch | None = None
+    ) -> None:
+        self.window, self.params, self.solvers, self.deadline = window, params, solvers, time.monotonic() + seconds
+        budget = min(seconds, _LONGEST_SECONDS) * params.work_a_second
+        self.work_to_polish, self.work_left = int(budget * params.polish_share), budget * (1 - params.polish_share)
+        """Of the kernel's work. They follow from the time limit, and never from the clock."""
+        self.counted_bound = math.inf
+        """The bound that was there at once. Unlike later ones, it is the same on every run."""
+        self.best = Candidate((), score_of(window, params, (), window.state), window.state)
+        self.in_sight = 0.0
+        """What the best schedule delivers that is not yet written out and checked."""
         self.refusals: list[str] = []
-        self.last_gain = time.monotonic()
         self._bounds: list[Callable[[], float]] = []
-        self._watch = watch
-        self._watched = 0.0
-        self._interrupted = False
-        self._closing_seconds = 0.0
+        self._watch, self._watched, self._interrupted = watch, 0.0, False
+        self._closing_seconds = _CLOSING_SECONDS_A_BOX * len(window.boxes)
 
     @property
     def seconds_left(self) -> float:
@@ -52,14 +56,21 @@ class Search:
 
     @property
     def meets_bound(self) -> bool:
-        return self.best.merit.worth >= self.bound - 1e-6
+        return self.best.score.delivered >= self.bound - 1e-6
 
     @property
-    def is_settled(self) -> bool:
-        """No plan sends more, every open train leaves, and no box is stranded or left on a vehicle."""
-        _, merit, state = self.best
-        is_tidy = merit.promises == merit.unstranded == 0 and not any(now.cargo for now in state.vehicles.values())
-        return is_tidy and self.meets_bound
+    def cannot_improve(self) -> bool:
+        """No plan delivers more, and no box is left on a vehicle, stranded, or waiting to be sent late."""
+        _, score, state = self.best
+        may_send_more = self.window.site.planning.send_late and any(
+            state.boxes[b.id].stage is not Stage.GONE for b in self.window.boxes
+        )
+        return (
+            score.is_tidy
+            and not may_send_more
+            and not any(now.cargo for now in state.vehicles.values())
+            and self.meets_bound
+        )
 
     def follow(self, bound: Callable[[], float]) -> None:
         """Take in a proven bound that may still be falling."""
@@ -69,32 +80,30 @@ class Search:
         now = time.monotonic()
         if self._watch and now - self._watched >= _WATCH_SECONDS:
             self._watched = now
-            self._interrupted |= self._watch(self.best.merit.worth, self.bound)
+            self._interrupted |= self._watch(max(self.best.score.delivered, self.in_sight), self.bound)
         return self._interrupted or now + self._closing_seconds >= self.deadline + grace
+
+    def finished(self, solve: Solve) -> list[float] | None:
+        """Wait for the solve, or until the search must stop, and return its best values."""
+        while not solve.done and not self.should_stop():
+            solve.wait(POLL_SECONDS)
+        solve.stop()
+        return solve.values
 
     def checked(self, moves: Iterable[Move]) -> Candidate | None:
         """The moves as a candidate, if the rules accept them. If not, `refusals` says why."""
-        began = time.monotonic()
         ordered = tuple(in_order(moves))
         try:
             state = rules.after(self.window.state, ordered)
         except rules.Refusal as refusal:
             self.refusals.append(str(refusal))
             return None
-        # The last plan found must still be written out as moves and checked, which takes a while in a large port.
-        self._closing_seconds = max(self._closing_seconds, 3 * (time.monotonic() - began))
-        return Candidate(ordered, merit_of(self.window, ordered, state), state)
+        return Candidate(ordered, score_of(self.window, self.params, ordered, state), state)
 
     def offer(self, moves: Iterable[Move]) -> bool:
-        """Keep the moves if they beat the best plan."""
+        """Keep the moves if they beat the best plan. False: the rules refuse them."""
         candidate = self.checked(moves)
-        margin = _WORTH_A_CHANGE if self.best.moves and self.best.moves == self.window.draft else 0
-        if candidate is None or not candidate.merit.beats(self.best.merit, margin):
-            return False
-        self.adopt(candidate)
-        return True
-
-    def adopt(self, candidate: Candidate) -> None:
-        if candidate.merit[:-1] > self.best.merit[:-1]:
-            self.last_gain = time.monotonic()
-        self.best = candidate
+        margin = self.params.worth_a_change if self.best.moves and self.best.moves == self.window.draft else 0
+        if candidate and candidate.score.beats(self.best.score, margin):
+            self.best = candidate
+        return candidate is not None

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from models import rules
-from models.calendar import Span, merged
 from models.moves import Move, in_order
 from models.port.site import Site
-from models.port.timetable import Departure
+from models.port.timetable import Arrival, Departure
 from models.state.state import Box, Stage, State
 from models.state.totals import sent_between
 from models.times import Instant
@@ -15,18 +14,18 @@ from models.times import Instant
 
 @dataclass(frozen=True)
 class Window:
-    """A plan adds moves to `state`. None starts before `start`, and trains count up to `horizon_end`, inclusive.
+    """A plan adds moves to `state`. None starts before `start`, and deliveries count up to `horizon_end`, inclusive.
 
-    `state` is the port after every committed move. `standing` lists those that end after `start`: at a regular
+    `state` is the port after every committed move. `unfinished` lists those that end after `start`: at a regular
     step only a few that run over the boundary, in a repair most of a period. A plan works around them: a box,
-    truck or shuttle is free after its last one, and a crane in every gap.
+    truck or shuttle is free after its last one, and a crane or lane in every gap.
     """
 
     state: State
     start: Instant
     period_end: Instant
     horizon_end: Instant
-    standing: tuple[Move, ...] = ()
+    unfinished: tuple[Move, ...] = ()
     draft: tuple[Move, ...] = ()
     """What the last step planned and did not commit. News may have spoilt it."""
 
@@ -40,31 +39,30 @@ class Window:
         return self.state.departures(self.start, self.horizon_end)
 
     @cached_property
+    def arrivals(self) -> dict[str, Arrival]:
+        """Those that a plan may unload, soonest first."""
+        return {arrival.id: arrival for arrival in self.state.arrivals(self.start, self.horizon_end)}
+
+    @cached_property
     def boxes(self) -> list[Box]:
-        """The boxes in the port that are not cancelled or overdue, wherever they are."""
-        state = self.state
-        return [
-            box
-            for box in state.boxes.values()
-            if box.stage is not Stage.GONE and not (task := state.task_of(box)).cancelled and task.due >= self.start
-        ]
+        """The boxes that are still to go somewhere, if only off their arrival."""
+        state, sends_late = self.state, self.site.planning.send_late
+
+        def is_wanted(box: Box) -> bool:
+            task = state.task_of(box)
+            if box.stage is Stage.GONE or task.cancelled:
+                return False
+            return box.at in self.arrivals if box.is_aboard_its_arrival else sends_late or task.due >= self.start
+
+        return [box for box in state.boxes.values() if is_wanted(box)]
 
     def worth_sent(self, state: State) -> float:
-        """The objective: the weighted TEU that has left in `state` from `start` to `horizon_end`."""
+        """The objective: the weighted TEU that `state` has delivered from `start` to `horizon_end`."""
         return sent_between(state, self.start, self.horizon_end).worth
 
-    def crane_busy(self, crane: str) -> list[Span]:
-        """When a rail crane cannot lift: its standing lifts, and its own and its yard's outages."""
-        outages = self.state.disruptions.outages
-        spans = [*self.state.lifts.get(crane, ()), *outages.get(crane, ())]
-        spans += outages.get(self.site.crane_yard[crane], ())
-        return merged(span for span in spans if span[1] > self.start)
-
-    def liftable_from(self, shuttle: str) -> Instant:
-        """When a plan may first lift on or off a shuttle: it has arrived, and its standing lifts have begun."""
-        lifts = (move.start for move in self.standing if move.vehicle == shuttle)
-        return max([self.start, self.state.vehicles[shuttle].arrived, *lifts])
-
     def with_moves(self, moves: list[Move]) -> "Window":
-        """This window once `moves`, which are in order, stand too."""
-        return replace(self, state=rules.after(self.state, moves), standing=tuple(in_order([*self.standing, *moves])))
+        """This window once `moves`, which are in order, are committed too."""
+        if not moves:
+            return self
+        unfinished = tuple(in_order([*self.unfinished, *moves]))
+        return replace(self, state=rules.after(self.state, moves), unfinished=unfinished)

@@ -135,8 +135,25 @@ class Site(Table):
 
     @model_validator(mode="after")
     def _names_agree(self) -> Self:
-        refuse([*self._doubled_names(), *self._unknown_places()])
+        refuse([*self._doubled_names(), *self._unknown_places(), *self._beyond_the_paper()])
         return self
+
+    def _beyond_the_paper(self) -> Iterator[str]:
+        if self.planning.method != "exact":
+            return
+        keys: dict[str, list[tuple[str, object]]] = {"planning": [("send_late", self.planning.send_late)]}
+        keys["the site"] = [("rush_hours", self.rush_hours)]
+        keys["timetable"] = [("arrivals", self.timetable.arrivals)]
+        for terminal in self.terminals:
+            keys[f"terminal {terminal.id}"] = [("hours", terminal.hours), ("truck_lanes", terminal.truck_lanes)]
+        for vehicle in self.trucks + self.shuttles:
+            keys[f"vehicle {vehicle.id}"] = [(key, getattr(vehicle, key)) for key in ("hours", "max_tonnes", "skills")]
+        for slot in self.slot.values():
+            limits = [("max_tonnes", slot.max_tonnes), ("places_40ft", slot.places_40ft is not None)]
+            keys[f"slot {slot.id}"] = [*limits, ("skills", slot.skills)]
+        first_use = {key: where for where, used in reversed(keys.items()) for key, value in used if value}
+        for key, where in reversed(first_use.items()):
+            yield f'method "exact" is the paper\'s model, which has no {key} (in {where}): use method "auto"'
 
     def _doubled_names(self) -> Iterator[str]:
         # An outage names its target by id alone, so terminals and vehicles share one set of names.

@@ -127,6 +127,15 @@ def _check_terms(state: State, box: Box, departure: Departure, yard: str, depart
     require_skills(state, departure.id, departure.limits, box)
 
 
+def may_stay_aboard(state: State, box: Box, train: Train) -> bool:
+    """Whether news has left the box free to leave on the train that it is aboard."""
+    try:
+        check_passenger(state, box, train.departure, train.yard, train.cargo[box.id])
+    except Refusal:
+        return False
+    return not (state.task_of(box).cancelled or state.disruptions.is_held(box.task, train.departure.departs))
+
+
 def _running_train(state: State, move: Move, name: str) -> Departure:
     departure = state.departure(name)
     if departure is None and state.arrival(name):

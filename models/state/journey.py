@@ -1,6 +1,7 @@
 """What a box has to do, and may do on its way. Only this reads `may_use`, bookings, weights and needs."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from models.demand import Task, teu_of
@@ -34,6 +35,11 @@ class Journey:
     def worth(self) -> float:
         """What it adds to the objective if it is delivered."""
         return self.load.teu * self.priority
+
+    @property
+    def terms(self) -> Hashable:
+        """All that tells it from another journey, but its due time."""
+        return self.origin, self.destination, self.load, self.needs, self.priority, self.booking, self.truck
 
     def ends_at(self, terminal: str) -> bool:
         """Whether it has arrived once it is unloaded there."""
@@ -98,6 +104,13 @@ def journey_for(site: Site, task: Task, origin: str, size: int, truck: str | Non
 def ends_at_a_terminal(site: Site, task: Task) -> bool:
     """If a name is both a terminal's and a slot's destination, it is the slot's."""
     return task.destination in site.terminal and task.destination not in site.hinterland
+
+
+def beyond_the_paper(site: Site, task: Task) -> str | None:
+    """The column, if any, for which the paper's model cannot plan the task: its boxes go from a quay to a train."""
+    if task.origin not in site.terminal or not site.terminal[task.origin].has_quay:
+        return "origin"
+    return "destination" if ends_at_a_terminal(site, task) else None
 
 
 def load_of(site: Site, task: Task, size: int) -> Load:

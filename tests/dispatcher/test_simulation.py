@@ -13,6 +13,7 @@ from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
 from models.times import instant
 from tests.ports import CASES, at, make_site, random_port, slot, task
+from tests.working_ports import working_port
 
 with (CASES / "index.csv").open() as index:
     LISTED = {row["case"]: row for row in csv.DictReader(index)}
@@ -44,6 +45,11 @@ def test_each_small_case_reaches_its_optimum(name, tmp_path):
     assert (summary["delivered_teu"], summary["stranded_teu"]) == (int(LISTED[name]["best_known"]), 0)
 
 
+@pytest.mark.parametrize("name", [name for name, row in LISTED.items() if row["group"] in ("rules", "drawn")])
+def test_each_case_of_one_rule_or_a_tight_fleet_reaches_its_best_known(name, tmp_path):
+    assert run_case(name, tmp_path)["delivered_teu"] >= int(LISTED[name]["best_known"])
+
+
 @pytest.mark.parametrize(
     "name", ["complete-small-flexible-DS1", "incomplete-large-periodic-DS2", "incomplete-small-periodic-DS2"]
 )
@@ -57,6 +63,17 @@ def test_no_plan_for_a_random_port_breaks_a_rule(seed, tmp_path):
     periods = [(8, 4), (3, 3), (12, 6), (24, 24)][seed % 4]
     site, tasks = random_port(seed, window_hours=periods[0], commit_hours=periods[1], stall_seconds=0.2)
     run_day(site, tasks, tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_plan_for_a_random_port_with_every_working_limit_breaks_a_rule(seed, tmp_path):
+    site, tasks, start = working_port(seed, stall_seconds=0.02)
+    summary = run_day(site, tasks, tmp_path, start, start + 30 * 3600)
+    if all(item.announced <= start for item in tasks) and site.planning.horizon_seconds >= 34 * 3600:
+        assert (
+            sum(item.priority == 1 for item in tasks) < len(tasks)
+            or summary["delivered_teu"] <= summary["steps"][0]["bound"]
+        )
 
 
 def test_a_truck_on_the_road_at_the_boundary_arrives_in_the_next_window(tmp_path):

@@ -4,8 +4,7 @@ from functools import cache, cached_property
 
 from dispatcher.views.explain.answers import Reason, reason
 from dispatcher.views.explain.context import PlanContext, Run
-from models.calendar import merged, most_at_once
-from models.planning.bound.spans import gaps
+from models.calendar import Calendar, merged, most_at_once
 from models.port.timetable import Departure, departure_named
 from models.state.state import Box, Stage, TrainStatus
 from models.times import seconds_down
@@ -91,5 +90,5 @@ class CapacityCauses:
         for crane in terminal.cranes:
             busy = [*self._around.lifts.get(crane, ()), *outages.get(crane, ()), *outages.get(yard, ())]
             during = merged(span for span in busy if span[0] < loading[1] and loading[0] < span[1])
-            free += sum(gap // seconds_down(terminal.lift_minutes) for gap in gaps(during, *loading))
+            free += Calendar(tuple(during)).turns(*loading, seconds_down(terminal.lift_minutes))
         return free

@@ -5,8 +5,7 @@ from copy import copy
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from models.calendar import Span, merged
-from models.planning.scheduling.calendar import earliest
+from models.calendar import Calendar, Span, merged
 from models.port.network import fastest_paths
 from models.port.site import Site
 from models.port.timetable import Departure
@@ -124,6 +123,6 @@ class Reach:
         holds = () if may_be_held else self._start.holds
         outages = self._network.blocked(*needs)
         if outages or holds:
-            while (later := earliest(holds, earliest(outages, ready, seconds), 0)) != ready:
+            while (later := Calendar(holds).earliest(Calendar(tuple(outages)).earliest(ready, seconds))) != ready:
                 ready = later
         return ready + seconds

@@ -1,8 +1,9 @@
 """Valid limits on the fleet, added to the relaxation.
 
-Each TEU of a vehicle's capacity is read as a small vehicle of its own, a *berth*, which takes the fastest way,
-loaded or empty. Every real tour, with any number of stops, is such a set of berth tours. Work is counted in the
-stretch of time in which it is done, in fractions where it runs over a boundary, so no time is rounded.
+Each TEU of a vehicle's capacity is read as a small vehicle of its own, a *place*, which takes the fastest way, loaded
+or empty. Every real tour, with any number of stops, is such a set of tours. Work is counted in the stretch of time in
+which it is done, in fractions where it runs over a boundary, so no time is rounded. Boxes that are bound for one
+terminal are one flow, which may change vehicles in any yard.
 """
 
 from collections import defaultdict
@@ -10,18 +11,18 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from models.planning.bound.relaxation import Relaxation
-from models.planning.bound.spans import gaps
 from models.port.fleet import Vehicle
-from models.port.network import Paths
+from models.port.network import Network
 from models.solvers.balance import Balance
 from models.state.state import Stage
 from models.times import Instant
 
-_STRETCHES = 24
+_MOST_STRETCHES, _FEWEST_STRETCHES = 32, 4
+_MOST_COLUMNS = 24_000
 
 
 def limit_fleet(relaxation: Relaxation) -> None:
-    """All flows are in TEU, and only those of boxes that are sent."""
+    """All flows are in TEU, and only those of boxes that are delivered."""
     if relaxation.sent:
         _Fleet(relaxation).require()
 
@@ -29,111 +30,144 @@ def limit_fleet(relaxation: Relaxation) -> None:
 class _Fleet:
     def __init__(self, relaxation: Relaxation) -> None:
         self._relaxation, self._model, self._prospects = relaxation, relaxation.model, relaxation.prospects
-        self._window, self._reach = self._prospects.window, self._prospects.reach
-        self._instants = self._boundaries()
+        self._window, self._site, self._earliest = (
+            self._prospects.window,
+            self._prospects.window.site,
+            self._prospects.earliest,
+        )
         self._balances: dict[str, Balance] = defaultdict(Balance)
         self._seconds: dict[tuple[str, Instant], list[tuple[int, float]]] = defaultdict(list)
-        pools = [self._prospects.pools[number] for number, _ in relaxation.sent]
-        self._quays = list(dict.fromkeys(pool.at for pool in pools if pool.stage is Stage.QUAY))
-        self._largest_box = max(pool.kind.teu for pool in pools)
+        self._quays: dict[str, dict[str, None]] = defaultdict(dict)
+        self._yards: dict[str, dict[str, None]] = defaultdict(dict)
+        """By the terminal that they are bound for: the quays on which boxes wait, and the yards that they can reach."""
+        for group, target in relaxation.sent:
+            self._quays[target] |= {group.at: None} if group.stage is Stage.QUAY else {}
+            self._yards[target] |= dict.fromkeys(self._prospects.times[group])
+        self._largest_box = max(group.teu for group, _ in relaxation.sent)
+        self._instants = self._boundaries()
 
     def require(self) -> None:
-        site = self._window.site
+        site = self._site
+        fleets = {"trucks": site.truck, "shuttles": site.shuttle}
         self._add_boxes()
         for begins, ends in pairwise(self._instants):
-            self._add_transfers(ends)
+            for target in self._yards:
+                self._add_transfers(target, ends)
+                self._add_hauls(target, ends)
+                self._add_shuttle_runs(target, ends)
             self._add_train_lifts(ends)
-            if site.truck.values():
-                self._add_hauls(ends)
-                self._require_time("trucks", site.truck.values(), begins, ends)
-            if site.shuttle.values():
-                self._add_shuttle_runs(ends)
-                self._require_time("shuttles", site.shuttle.values(), begins, ends)
-            for yard in self._reach.lift:
-                most = self._prospects.crane_seconds(yard, begins, ends)
+            for fleet, vehicles in fleets.items():
+                if vehicles:
+                    self._add_empty_runs(
+                        fleet, self._earliest.roads if fleet == "trucks" else self._earliest.rails, ends
+                    )
+                    self._require_time(fleet, vehicles.values(), begins, ends)
+            for yard in self._earliest.lifting:
+                most = self._prospects.calendars.crane_seconds(yard, begins, ends)
                 self._model.add_row(
                     self._name(f"cranes:{yard}", ends), self._seconds[f"cranes:{yard}", ends], upper=most
                 )
-        for fleet, vehicles in (("trucks", site.truck.values()), ("shuttles", site.shuttle.values())):
-            for vehicle in vehicles:
-                at, available = self._window.state.vehicles[vehicle.id].at, self._reach.available(vehicle.id)
-                self._balances[f"{fleet}:{at}"].supply(available, vehicle.capacity_teu)
+        for fleet, vehicles in fleets.items():
+            for name, vehicle in vehicles.items():
+                at, free = self._prospects.vehicles[name]
+                self._balances[f"{fleet}:{at}"].supply(free, vehicle.capacity_teu)
         for name, balance in self._balances.items():
             balance.require(self._model, name, since=self._window.start)
 
     def _boundaries(self) -> list[Instant]:
-        """Departures, since they are the deadlines, and other instants where they are far apart."""
-        start = self._window.start
-        departures = sorted({train.departs for train, _ in self._relaxation.boarded})
-        length = max((departures[-1] - start) // _STRETCHES, 1)
-        chosen = [start, departures[-1]]
-        for at in [*departures, *range(start, departures[-1], length)]:
-            if all(abs(at - other) >= (length // 2 if at in departures else length) for other in chosen):
+        """Cut-offs, since they are deadlines, and other instants where they are far apart."""
+        start, horizon_end = self._window.start, self._window.horizon_end
+        cutoffs = sorted({max(option.departure.closes, start) for option in self._relaxation.boarded})
+        last = max(
+            [start + 1, *cutoffs, *(min(group.journey.due, horizon_end) for group in self._prospects.to_terminals)]
+        )
+        arcs = sum(
+            (len(self._quays[to]) + len(yards) * (1 + bool(self._site.shuttle))) * len(yards)
+            for to, yards in self._yards.items()
+        )
+        stretches = min(
+            max(_MOST_COLUMNS // (arcs + len(self._site.terminal) ** 2), _FEWEST_STRETCHES), _MOST_STRETCHES
+        )
+        length, chosen = max((last - start) // stretches, 1), [start, last]
+        for at in [*cutoffs, *range(start, last, length)]:
+            if all(abs(at - other) >= (length // 2 if at in cutoffs else length) for other in chosen):
                 chosen.append(at)
         return sorted(set(chosen))
 
+    def _by(self, deadline: Instant) -> Instant:
+        return next(at for at in self._instants[1:] if at >= min(deadline, self._instants[-1]))
+
     def _add_boxes(self) -> None:
         """Work in a stretch is booked at its end, so what is released during a stretch counts for all of it."""
-        state = self._window.state
-        for (number, yard), sent in self._relaxation.sent.items():
-            pool = self._prospects.pools[number]
-            if pool.stage is Stage.QUAY:
-                place, ready = f"quay:{pool.at}", pool.ready
-            elif pool.at in state.vehicles:
-                place, ready = f"yard:{yard}", self._prospects.arrivals[number][yard]
+        for (group, target), sent in self._relaxation.sent.items():
+            times = self._prospects.times[group]
+            if group.stage is Stage.QUAY:
+                place, ready = f"quay:{group.at}", group.ready
             else:
-                place, ready = f"yard:{pool.at if pool.stage is Stage.YARD else state.trains[pool.at].yard}", pool.ready
-            self._balances[place].flow(ready + 1, sent, pool.kind.teu)
-        for (train, yard), columns in self._relaxation.boarded.items():
-            due = next(at for at in self._instants if at >= train.departs)
+                yard = target if group.at in self._site.vehicle else min(times, key=times.__getitem__)
+                place, ready = f"in:{yard}", times[yard]
+            is_there = group.journey.ends_in_port and place == f"in:{target}"
+            if not is_there:
+                self._balances[f"{target}:{place}"].flow(min(ready + 1, self._by(times[target])), sent, group.teu)
+            if group.journey.ends_in_port and not is_there:
+                self._balances[f"{target}:in:{target}"].flow(self._by(group.journey.due), sent, -group.teu)
+        for option, columns in self._relaxation.boarded.items():
             for column, teu in columns:
-                self._balances[f"wagons:{yard}"].flow(train.opens + 1, column, teu)
-                self._balances[f"loaded:{yard}"].flow(due, column, -teu)
+                self._balances[f"wagons:{option.yard}"].flow(option.departure.opens + 1, column, teu)
+                self._balances[f"loaded:{option.yard}"].flow(self._by(option.departure.closes), column, -teu)
 
-    def _add_transfers(self, at: Instant) -> None:
-        for quay in self._quays:
-            if self._window.site.terminal[quay].transfer_minutes is not None:
-                self._add_work(f"transfer:{quay}", at, [f"quay:{quay}"], [f"yard:{quay}"], {})
+    def _add_transfers(self, target: str, at: Instant) -> None:
+        for quay in self._quays[target]:
+            if self._site.terminal[quay].transfer_minutes is not None:
+                self._add_work(f"transfer:{quay}:{target}", at, [f"{target}:quay:{quay}"], [f"{target}:in:{quay}"], {})
 
     def _add_train_lifts(self, at: Instant) -> None:
-        for yard in dict.fromkeys(yard for _, yard in self._relaxation.sent):
-            seconds = {f"cranes:{yard}": self._reach.lift[yard] / self._largest_box}
-            self._add_work(f"load:{yard}", at, [f"yard:{yard}", f"wagons:{yard}"], [f"loaded:{yard}"], seconds)
+        for yard in dict.fromkeys(option.yard for option, columns in self._relaxation.boarded.items() if columns):
+            seconds = {f"cranes:{yard}": self._earliest.lifting[yard] / self._largest_box}
+            self._add_work(f"load:{yard}", at, [f"{yard}:in:{yard}", f"wagons:{yard}"], [f"loaded:{yard}"], seconds)
 
-    def _add_hauls(self, at: Instant) -> None:
-        site, reach = self._window.site, self._reach
-        for quay in self._quays:
-            for yard in reach.open_to(quay):
-                if yard in reach.lift and (path := reach.roads.get((quay, yard))):
-                    seconds = reach.handling[quay] + path.seconds + reach.handling[yard]
-                    takes, gives = [f"quay:{quay}", f"trucks:{quay}"], [f"yard:{yard}", f"trucks:{yard}"]
-                    self._add_work(f"haul:{quay}:{yard}", at, takes, gives, {"trucks": seconds})
-        starts = [self._window.state.vehicles[truck.id].at for truck in site.truck.values()]
-        self._add_empty_runs("trucks", reach.roads, [*reach.lift, *starts], self._quays, at)
+    def _add_hauls(self, target: str, at: Instant) -> None:
+        earliest, yards = self._earliest, self._yards[target]
+        sources = [
+            *(("quay", quay) for quay in self._quays[target]),
+            *(("in", yard) for yard in yards if yard != target),
+        ]
+        for stage, source in sources if self._site.truck else ():
+            for end in yards:
+                if (stage, source) != ("in", end) and (path := earliest.roads.paths.get((source, end))):
+                    seconds = earliest.handling[source] + path.seconds + earliest.handling[end]
+                    takes, gives = (
+                        [f"{target}:{stage}:{source}", f"trucks:{source}"],
+                        [f"{target}:in:{end}", f"trucks:{end}"],
+                    )
+                    self._add_work(f"haul:{target}:{stage}:{source}:{end}", at, takes, gives, {"trucks": seconds})
 
-    def _add_shuttle_runs(self, at: Instant) -> None:
-        site, reach = self._window.site, self._reach
-        smallest = min(shuttle.capacity_teu for shuttle in site.shuttle.values())
-        for yard, lift in reach.lift.items():
+    def _add_shuttle_runs(self, target: str, at: Instant) -> None:
+        site, earliest = self._site, self._earliest
+        smallest = min((shuttle.capacity_teu for shuttle in site.shuttle.values()), default=0)
+        yards = [yard for yard in self._yards[target] if yard in earliest.lifting and smallest]
+        for yard in yards:
             # The whole shuttle stands while the yard's cranes share its lifts.
-            standing = lift * smallest / site.terminal[yard].rail_cranes / self._largest_box
-            seconds = {"shuttles": standing, f"cranes:{yard}": lift / self._largest_box}
-            here = [f"yard:{yard}", f"shuttles:{yard}"]
-            self._add_work(f"lift_on:{yard}", at, here, [f"outbound:{yard}"], seconds)
-            self._add_work(f"lift_off:{yard}", at, [f"inbound:{yard}"], here, seconds)
-            for target in reach.lift:
-                if target != yard and (path := reach.rails.get((yard, target))):
-                    takes, gives = [f"outbound:{yard}"], [f"inbound:{target}"]
-                    self._add_work(f"carry:{yard}:{target}", at, takes, gives, {"shuttles": path.seconds})
-        starts = [self._window.state.vehicles[shuttle.id].at for shuttle in site.shuttle.values()]
-        self._add_empty_runs("shuttles", reach.rails, [*reach.lift, *starts], list(reach.lift), at)
+            lift = earliest.lifting[yard] / self._largest_box
+            seconds = {"shuttles": lift * smallest / site.terminal[yard].rail_cranes, f"cranes:{yard}": lift}
+            here = [f"{target}:in:{yard}", f"shuttles:{yard}"]
+            self._add_work(f"lift_on:{target}:{yard}", at, here, [f"{target}:outbound:{yard}"], seconds)
+            self._add_work(f"lift_off:{target}:{yard}", at, [f"{target}:inbound:{yard}"], here, seconds)
+            for end in yards:
+                if end != yard and (path := earliest.rails.paths.get((yard, end))):
+                    takes, gives = [f"{target}:outbound:{yard}"], [f"{target}:inbound:{end}"]
+                    self._add_work(f"carry:{target}:{yard}:{end}", at, takes, gives, {"shuttles": path.seconds})
 
-    def _add_empty_runs(self, fleet: str, paths: Paths, sources: list[str], targets: list[str], at: Instant) -> None:
-        for source in dict.fromkeys(sources):
-            for target in targets:
-                if source != target and (path := paths.get((source, target))):
-                    takes, gives = [f"{fleet}:{source}"], [f"{fleet}:{target}"]
-                    self._add_work(f"empty_{fleet}:{source}:{target}", at, takes, gives, {fleet: path.seconds})
+    def _add_empty_runs(self, fleet: str, network: Network, at: Instant) -> None:
+        for (source, end), path in network.paths.items():
+            if len(path.links) == 1:
+                self._add_work(
+                    f"empty_{fleet}:{source}:{end}",
+                    at,
+                    [f"{fleet}:{source}"],
+                    [f"{fleet}:{end}"],
+                    {fleet: path.seconds},
+                )
 
     def _add_work(self, name: str, at: Instant, takes: list[str], gives: list[str], seconds: dict[str, float]) -> None:
         column = self._model.add_column(self._name(name, at))
@@ -145,11 +179,11 @@ class _Fleet:
             self._seconds[resource, at].append((column, each))
 
     def _require_time(self, fleet: str, vehicles: Iterable[Vehicle], begins: Instant, ends: Instant) -> None:
-        outages = self._window.state.disruptions.outages
+        """R2 and R11: the places work no longer than their vehicles are free, on duty and in service."""
+        calendars, whereabouts = self._prospects.calendars, self._prospects.vehicles
         most = sum(
-            vehicle.capacity_teu
-            * sum(gaps(outages.get(vehicle.id, ()), max(begins, self._reach.available(vehicle.id)), ends))
-            for vehicle in vehicles
+            v.capacity_teu * calendars.working(v.id).open_seconds(max(begins, whereabouts[v.id].free), ends)
+            for v in vehicles
         )
         self._model.add_row(self._name(fleet, ends), self._seconds[fleet, ends], upper=most)
 

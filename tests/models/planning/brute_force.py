@@ -7,8 +7,11 @@ from models.moves import Move
 from models.state.state import Stage, TrainStatus
 
 
-def best_by_brute_force(window, *, keeping_promises=True):
-    """The greatest (promises, weighted TEU, less stranded TEU, less working minutes) of any plan."""
+def best_by_brute_force(window, *, keeping_promises=True, as_the_paper=False):
+    """The greatest (promises, weighted TEU, less stranded TEU, less working minutes) of any plan.
+
+    The paper's trucks load only at quays.
+    """
     step = round(window.site.planning.step_minutes * 60)
     known = {}
 
@@ -16,10 +19,10 @@ def best_by_brute_force(window, *, keeping_promises=True):
         if now > window.horizon_end:
             promises, *others = _merit(window, state)
             return promises * keeping_promises, *others
-        key = now, _essence(state, now)
+        key = now, _essence(window, state, now)
         if key not in known:
             outcomes = [best(state, now + step)]
-            for move in legal_moves(window, state, now):
+            for move in legal_moves(window, state, now, as_the_paper):
                 after = state.copy()
                 rules.carry_out(after, move)
                 *merit, minutes = best(after, now)
@@ -30,8 +33,8 @@ def best_by_brute_force(window, *, keeping_promises=True):
     return best(window.state, window.start)
 
 
-def legal_moves(window, state, now):
-    for move in _moves(window, state, now):
+def legal_moves(window, state, now, as_the_paper=True):
+    for move in _moves(window, state, now, as_the_paper):
         try:
             rules.check(state, move)
         except rules.Refusal:
@@ -47,17 +50,19 @@ def _merit(window, state):
     return promises, window.worth_sent(state), -stranded, 0
 
 
-def _essence(state, now):
+def _essence(window, state, now):
     """All of the state that can still matter."""
     return (
         tuple((box.stage, box.at, max(box.ready, now)) for box in state.boxes.values()),
+        window.worth_sent(state),
+        frozenset((at, end) for at, spans in state.handlings.items() for _, end in spans if end > now),
         tuple((vehicle.at, max(vehicle.arrived, now), max(vehicle.free, now)) for vehicle in state.vehicles.values()),
         frozenset((crane, end) for crane, lifts in state.lifts.items() for _, end in lifts if end > now),
         frozenset((name, t.yard, t.status, t.track_span(now)) for name, t in state.trains.items()),
     )
 
 
-def _moves(window, state, now):
+def _moves(window, state, now, as_the_paper):
     site = state.site
 
     def move(kind, action, resource, vehicle, source, target, minutes, boxes):
@@ -78,7 +83,8 @@ def _moves(window, state, now):
                 yield move("crane", "transfer", terminal.stack, None, *here, terminal.transfer_minutes, [box])
         standing = [name for name, vehicle in state.vehicles.items() if vehicle.at == place]
         for truck in (name for name in standing if name in site.truck):
-            for action, boxes in (("load", boxes_at(Stage.QUAY, place)), ("unload", boxes_at(Stage.ABOARD, truck))):
+            waiting = boxes_at(Stage.QUAY, place) + ([] if as_the_paper else boxes_at(Stage.YARD, place))
+            for action, boxes in (("load", waiting), ("unload", boxes_at(Stage.ABOARD, truck))):
                 for some in (some for count in (1, 2, 3) for some in combinations(boxes, count)):
                     yield move("crane", action, terminal.stack, truck, *here, terminal.truck_handling_minutes, some)
         opened = [name for name, train in state.trains.items() if train.yard == place and train.status == "open"]
@@ -87,7 +93,7 @@ def _moves(window, state, now):
             for wagon in shuttles + [train.id for train in window.departures]:
                 for box in boxes_at(Stage.YARD, place):
                     yield move("crane", "load", crane, wagon, *here, terminal.lift_minutes, [box])
-            for wagon in shuttles + [name for name in opened if name in window.state.trains]:
+            for wagon in [*shuttles, *window.arrivals, *(name for name in opened if name in window.state.trains)]:
                 for box in boxes_at(Stage.ABOARD, wagon):
                     yield move("crane", "unload", crane, wagon, *here, terminal.lift_minutes, [box])
     for name, train in state.trains.items():

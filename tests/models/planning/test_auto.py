@@ -5,16 +5,16 @@ from collections import Counter
 import pytest
 
 from models import rules
+from models.planning.params import Params
 from models.planning.planner import plan
-from models.planning.scheduling.problem import Problem
 from models.rules.period import split_at
 from models.solvers.session import SolverSettings
 from models.solvers.spares import SPARES
 from tests.ports import at, make_site, slot, state_of, task, window_of
 
 
-def planned(window, seconds=30):
-    result = plan(window, seconds, SolverSettings("highs"))
+def planned(window, seconds=30, **params):
+    result = plan(window, seconds, SolverSettings("highs"), params=Params(**params))
     assert result.quality.warnings == ()
     return result
 
@@ -37,7 +37,7 @@ def next_window(window, result, *news):
     committed, draft = split_at(result.moves, window.period_end, dict.fromkeys(window.site.truck, 0))
     state = state_of(window.site, *(visit.task for visit in window.state.visits.values()), *news)
     standing = tuple(move for move in committed if move.end > window.period_end)
-    return window_of(rules.after(state, committed), 240, standing=standing, draft=tuple(draft))
+    return window_of(rules.after(state, committed), 240, unfinished=standing, draft=tuple(draft))
 
 
 def test_no_demand_is_an_optimal_plan_of_no_moves():
@@ -135,29 +135,28 @@ def test_no_move_starts_before_its_window():
     assert min(move.start for move in result.moves) == at(250)
 
 
-def test_boxes_with_times_of_their_own_are_planned_in_few_lots():
+def test_boxes_with_times_of_their_own_are_planned_in_few_groups():
     yard = {"id": "M", "kind": "MTRR", "rail_cranes": 8, "transfer_minutes": 10}
     slots = [slot(f"S{hour}", f"{hour:02}:00", ("M",), capacity_teu=100) for hour in range(2, 23, 2)]
     site = make_site(slots, terminals=[yard], road_minutes={}, rail_minutes={}, trucks=[], shuttles=[])
     window = window_of(state_of(site, *(task(f"K{n}", "M", 1, release=n, due=n + 700) for n in range(700))))
-    assert len(Problem(window).lots) < 100
-    assert planned(window).quality.objective == 700
+    quality = planned(window).quality
+    assert (quality.objective, quality.columns < 1000) == (700, True)
 
 
-def test_trains_beyond_the_models_budget_are_filled_by_rule_of_thumb(monkeypatch):
-    monkeypatch.setattr("models.planning.flow.adviser._FIRST_BUDGET", 0)
+def test_trains_beyond_the_models_budget_are_filled_by_rule_of_thumb():
     slots = [slot(min_load=0.75), slot("S9", "09:00", min_load=0.75), slot("S12", "12:00")]
-    assert plan_for(make_site(slots), task(boxes=12)).quality.objective == 12
+    assert planned(window_of(state_of(make_site(slots), task(boxes=12))), most_flows=0).quality.objective == 12
 
 
 def test_with_no_time_at_all_the_rule_of_thumb_still_sends_a_train(monkeypatch):
-    monkeypatch.setattr("models.planning.fallback._GRACE_SECONDS", 60)
+    monkeypatch.setattr("models.planning.schedule.scheduler._GRACE_SECONDS", 60)
     result = planned(window_of(state_of(make_site(), task(boxes=4))), seconds=0)
     assert (result.quality.objective, result.quality.outcome) == (4, "fallback")
 
 
 def test_a_search_that_breaks_leaves_the_plan_in_hand(monkeypatch):
-    monkeypatch.setattr("models.planning.auto.Adviser", None)
+    monkeypatch.setattr("models.planning.auto.AssignmentSolver", None)
     window = window_of(state_of(make_site(), task(boxes=4)))
     quality = plan(window, 30, SolverSettings("highs")).quality
     assert (quality.objective, quality.outcome) == (4, "fallback")

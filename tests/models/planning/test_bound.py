@@ -13,7 +13,7 @@ from models import rules
 from models.events import Event
 from models.history.facts import Fact, apply_fact
 from models.moves import Move
-from models.planning.bound import Bound
+from models.planning.bound.bound import Bound
 from models.planning.window import Window
 from tests.models.planning.tiny_ports import final_bound, solvers_of
 from tests.ports import at, make_site, slot, state_of, task

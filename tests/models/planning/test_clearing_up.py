@@ -8,8 +8,10 @@ from models import rules
 from models.events import Event
 from models.history.facts import Fact, apply_fact
 from models.moves import Move
+from models.planning.paper import cancelling_early
+from models.planning.params import Params
 from models.planning.planner import plan
-from models.planning.timespace.clearing_up import cleared_up
+from models.planning.search import Search
 from models.solvers.session import SolverSettings
 from tests.ports import at, make_site, state_of, task, window_of
 
@@ -56,7 +58,7 @@ def test_lifts_off_a_cancelled_train_move_to_the_first_gaps():
     state = rules.after(state_of(make_site(), task(origin="M"), outage), ON_THE_TRAIN)
     late = [crane("unload", "R/crane-1", TRAIN, 500 + 10 * n, (box,)) for n, box in enumerate(BOXES)]
     cancel = Move("train", "cancel", TRAIN, None, "R", "R", at(520), at(520), ())
-    moves = cleared_up(window_of(state, 260), [*late, cancel])
+    moves = cancelling_early(Search(window_of(state, 260), Params(), None, 60), [*late, cancel])
     assert [move.start for move in moves] == [at(260), at(265), at(270)]
 
 

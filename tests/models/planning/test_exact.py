@@ -34,7 +34,9 @@ def gurobi():
 
 
 def goal_of(search):
-    return *search.best.merit[:3], -working_minutes(search.best.moves)
+    score = search.best.score
+    promises = -2 * score.loose_ends - score.abandoned_trains
+    return promises, score.delivered, -score.stranded, -working_minutes(search.best.moves)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -46,20 +48,20 @@ def test_the_optimum_is_that_of_brute_force(highs, seed, start):
     if start == "disrupted":
         window = with_news(window, seed)
     exact = solve_exactly(window, highs)
-    assert goal_of(exact) == best_by_brute_force(window)
+    assert goal_of(exact) == best_by_brute_force(window, as_the_paper=True)
     _, most, *_ = best_by_brute_force(window, keeping_promises=False)
     assert most <= min(exact.bound, final_bound(window, highs))
 
 
 @pytest.mark.parametrize("seed", [0, 2, 4, 5, 6, 7])
-def test_auto_is_at_most_the_optimum_which_is_at_most_the_bound(highs, gurobi, seed):
+def test_both_methods_keep_within_both_bounds_and_both_solvers_agree(highs, gurobi, seed):
     window, sent = tiny_window(seed, steps=12), []
     for step in range(3):
         auto, exact = plan(window, 60, SolverSettings("highs")), solve_exactly(window, highs)
-        assert auto.merit[:2] <= exact.best.merit[:2]
-        assert exact.best.merit.worth <= min(auto.quality.bound, exact.bound, final_bound(window, highs))
+        assert auto.score.delivered <= min(exact.bound, final_bound(window, highs))
+        assert exact.best.score.delivered <= min(auto.quality.bound, exact.bound, final_bound(window, highs))
         assert goal_of(solve_exactly(window, gurobi)) == goal_of(exact)
-        sent.append(exact.best.merit.worth)
+        sent.append(exact.best.score.delivered)
         window = next_window(window, (auto if (seed + step) % 2 else exact.best).moves)
     assert any(sent), "this seed tests nothing"
 
@@ -72,5 +74,5 @@ def test_no_plan_beats_the_bound_after_news_or_off_the_grid(highs, seed):
     window = (interrupted if seed % 2 else wandered)(window, seed)
     window = with_news(with_news(window, seed), seed + 1000)
     exact = solve_exactly(window, highs)
-    assert exact.best.merit.worth <= min(exact.bound, final_bound(window, highs))
+    assert exact.best.score.delivered <= min(exact.bound, final_bound(window, highs))
     assert all(move.start >= window.start for move in exact.best.moves)

@@ -7,7 +7,7 @@ from tests.ports import at, make_site, state_of, task, window_of
 
 
 def test_a_model_too_large_to_build_falls_back_with_a_warning(monkeypatch):
-    monkeypatch.setattr("models.planning.timespace._MOST_COLUMNS", 5000)
+    monkeypatch.setattr("models.planning.exact.search._MOST_COLUMNS", 5000)
     # A long truck has billions of ways to take these boxes. None may be tried while the outage rules them all out.
     site = make_site(planning={"method": "exact"}, trucks=[{"id": "truck-1", "capacity_teu": 12, "start": "Q"}])
     tasks = [task(f"K{n}", boxes=1, priority=n + 1) for n in range(40)]

@@ -6,10 +6,10 @@ from dataclasses import replace
 from models import rules
 from models.events import Event
 from models.history.facts import Fact, apply_fact
-from models.planning.bound import Bound
+from models.planning.bound.bound import Bound
+from models.planning.exact.search import adopt_optimum
+from models.planning.params import Params
 from models.planning.search import Search
-from models.planning.timespace import adopt_optimum
-from models.planning.timespace.clearing_up import cleared_up
 from models.planning.window import Window
 from models.port.site import Site
 from models.rules.period import split_at
@@ -84,7 +84,7 @@ def next_window(window, moves):
 
 def _following(window, state, committed):
     start = window.period_end
-    standing = tuple(move for move in [*window.standing, *committed] if move.end > start)
+    standing = tuple(move for move in [*window.unfinished, *committed] if move.end > start)
     return Window(state, start, start + window.site.planning.commit_seconds, window.horizon_end, standing)
 
 
@@ -109,7 +109,7 @@ def interrupted(window, seed):
     moves = _aimless_moves(window, seed)
     start = random.Random(seed).randrange(window.start, window.period_end)
     standing = tuple(move for move in moves if move.end > start or move.start == start)
-    return replace(window, state=rules.after(window.state, moves), start=start, standing=standing)
+    return replace(window, state=rules.after(window.state, moves), start=start, unfinished=standing)
 
 
 def with_news(window, seed):
@@ -152,12 +152,10 @@ def _random_news(window, seed):
 
 def solve_exactly(window, solvers):
     """The model's optimum, found with no fallback and no other bound to lean on."""
-    search = Search(window, solvers, deadline=float("inf"))
-    search.best = search.best._replace(merit=search.best.merit._replace(promises=-99))
+    search = Search(window, Params(), solvers, float("inf"))
+    search.best = search.best._replace(score=replace(search.best.score, loose_ends=99))
     assert adopt_optimum(search)
-    cleared = search.checked(cleared_up(window, search.best.moves))
     assert not search.refusals
-    assert cleared.merit.worth == search.best.merit.worth
     return search
 
 

@@ -1,0 +1,102 @@
+"""The model's columns: how many boxes of a group take an itinerary to a train, or to their terminal."""
+
+from collections.abc import Collection, Hashable, Iterator
+from typing import NamedTuple
+
+from models.planning.problem.groups import BoxGroup, blurred, merged_by
+from models.planning.problem.itineraries import Itinerary, Mode
+from models.planning.problem.options import DeliveryOption, TrainOption
+from models.planning.problem.problem import Problem
+from models.planning.score import preference
+from models.times import HOUR, Instant
+
+_BLURS = (0, 0.05, 0.1, 0.2, 0.4)
+_ROAD_BLUR = 0.3
+_MOST_IN_A_BATCH = 10
+
+
+class Flow(NamedTuple):
+    """Its boxes are at the option's place from `arrives`, and `worth` and `preference` are for one of them."""
+
+    group: BoxGroup
+    itinerary: Itinerary
+    option: DeliveryOption
+    arrives: Instant
+    worth: float
+    preference: float
+
+
+class Flows:
+    """Feeds with one container a row give every box times of its own, so where groups are many, times are blurred."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        groups = [group for group in problem.groups if not group.is_cancelled]
+        for blur in _BLURS:
+            self._for_trains = self._merged([group for group in groups if not group.journey.ends_in_port], blur)
+            if len(self._for_trains) <= problem.params.most_groups:
+                break
+        in_port = [group for group in groups if group.journey.ends_in_port]
+        in_port = self._merged(in_port, _ROAD_BLUR if len(in_port) > problem.params.most_groups else 0)
+        self.to_terminals = [flow for group in in_port for flow in self._flows(group, None)]
+        self._onto: dict[TrainOption, list[Flow]] = {}
+
+    def onto(self, train: TrainOption) -> list[Flow]:
+        if train not in self._onto:
+            groups = (group for group in self._for_trains if group.journey.destination == train.departure.destination)
+            self._onto[train] = [flow for group in groups for flow in self._flows(group, train)]
+        return self._onto[train]
+
+    def within_budget(self, incumbent: Collection[TrainOption]) -> list[TrainOption]:
+        """The incumbent's trains, and the soonest of the others."""
+        left = self._problem.params.most_flows - sum(len(self.onto(train)) for train in incumbent)
+        found = []
+        for train in self._problem.trains:
+            if train in incumbent or train.is_promised:
+                found.append(train)
+            elif left > 0 and sum(f.group.teu * len(f.group.boxes) for f in self.onto(train)) >= max(
+                train.missing_teu, 1
+            ):
+                found.append(train)
+                left -= len(self.onto(train))
+        return found
+
+    def _merged(self, groups: list[BoxGroup], blur: float) -> list[BoxGroup]:
+        problem, window = self._problem, self._problem.window
+        departures = sorted({(train.departure.destination, train.departure.departs) for train in problem.trains})
+        last_train: dict[tuple[str, Instant], Instant] = {}
+
+        def key(group: BoxGroup) -> Hashable:
+            journey = group.journey
+            if (journey.destination, journey.due) not in last_train:
+                in_time = (at for to, at in reversed(departures) if to == journey.destination and at <= journey.due)
+                last_train[journey.destination, journey.due] = next(in_time, journey.due if journey.ends_in_port else 0)
+            due = (
+                blurred(window, last_train[journey.destination, journey.due], blur),
+                0 if blur else journey.due // (6 * HOUR),
+            )
+            terms = journey.destination, journey.priority, journey.booking, journey.needs
+            return problem.ways(group), terms, blurred(window, group.ready, blur), due
+
+        return merged_by(groups, key)
+
+    def _flows(self, group: BoxGroup, train: TrainOption | None) -> Iterator[Flow]:
+        problem, params = self._problem, self._problem.params
+        for itinerary, option in problem.onto(group, train) if train else problem.to_its_terminal(group):
+            assert option is not None
+            last_lift = itinerary.legs[-1].seconds if train else 0
+            arrives = option.ready + itinerary.seconds - last_lift + self._batching(group, itinerary)
+            if arrives + last_lift > option.deadline:
+                continue
+            worth = params.late_worth * group.teu if option.is_late else group.journey.worth
+            worth += params.off_origin * group.teu * (group.is_on_an_arrival or not group.is_at_origin)
+            liking = preference(problem.window, params, group.journey.due, train.departure.departs if train else None)
+            yield Flow(group, itinerary, option, arrives, worth, group.teu * liking - itinerary.working_seconds)
+
+    def _batching(self, group: BoxGroup, itinerary: Itinerary) -> int:
+        """A box on a shuttle waits for the rest of its group to be lifted on."""
+        yard = next((leg.source for leg in itinerary.legs if leg.mode is Mode.SHUTTLE), None)
+        if yard is None or group.at in self._problem.window.site.shuttle:
+            return 0
+        cranes = self._problem.window.site.terminal[yard].rail_cranes
+        return (min(len(group.boxes), _MOST_IN_A_BATCH) - 1) // cranes * self._problem.itineraries.lifting[yard]

@@ -1,1 +1,0 @@
-"""The coarse model: which trains run from where, and which boxes take which way to them."""

@@ -1,1 +1,0 @@
-"""Give each box a vehicle, a crane and a time."""
