@@ -68,14 +68,6 @@ def check_cancel(state: State, move: Move) -> None:
         raise Refusal("R8", f"{move.resource} is not empty yet")
 
 
-def check_passenger(state: State, box: Box, departure: Departure, yard: str, promised: Instant) -> None:
-    """Whether the box may leave on this train, at `promised` or sooner. Of an overloaded train, some may not."""
-    _check_terms(state, box, departure, yard, min(promised, departure.departs))
-    train = state.trains.get(departure.id)
-    if train and is_overloaded(state, departure.limits, train.cargo) and box in must_come_off(state, train):
-        raise Refusal("R13", f"{departure.id} is overloaded, and has no room for {box.id}")
-
-
 def may_stay_aboard(state: State, box: Box, train: Train) -> bool:
     """Whatever else is aboard."""
     departure = train.departure
@@ -125,15 +117,6 @@ def _check_terms(state: State, box: Box, departure: Departure, yard: str, depart
     if not journey.is_booked_for(departure.slot, departure.id):
         raise Refusal("booking", f"{box.id} is booked on {journey.booking}, not {departure.id}")
     require_skills(state, departure.id, departure.limits, box)
-
-
-def may_stay_aboard(state: State, box: Box, train: Train) -> bool:
-    """Whether news has left the box free to leave on the train that it is aboard."""
-    try:
-        check_passenger(state, box, train.departure, train.yard, train.cargo[box.id])
-    except Refusal:
-        return False
-    return not (state.task_of(box).cancelled or state.disruptions.is_held(box.task, train.departure.departs))
 
 
 def _running_train(state: State, move: Move, name: str) -> Departure:

@@ -26,8 +26,6 @@ class BoxGroup:
     is_at_origin: bool
     is_cancelled: bool
     holds: Calendar
-    promised: Instant | None
-    """Aboard a train: its departure time when they were loaded."""
     boxes: tuple[str, ...]
 
     @property
@@ -49,12 +47,9 @@ def groups_of(window: Window) -> list[BoxGroup]:
     by_task: dict[Hashable, list[Box]] = defaultdict(list)
     for box in boxes.values():
         if box.ready <= window.horizon_end or not box.is_at_origin:
-            promised = state.trains[box.at].cargo[box.id] if box.at in state.trains else None
-            by_task[box.task, box.origin, box.size, box.stage, box.at, max(box.ready, window.start), promised].append(
-                box
-            )
+            by_task[box.task, box.origin, box.size, box.stage, box.at, max(box.ready, window.start)].append(box)
     found = sorted((_group(window, alike) for alike in by_task.values()), key=lambda g: (g.journey.due, g.ready))
-    return merged_by(found, lambda group: (group.journey, group.ready, group.is_cancelled, group.promised))
+    return merged_by(found, lambda group: (group.journey, group.ready, group.is_cancelled))
 
 
 def _group(window: Window, boxes: list[Box]) -> BoxGroup:
@@ -68,7 +63,6 @@ def _group(window: Window, boxes: list[Box]) -> BoxGroup:
         is_at_origin=box.is_at_origin,
         is_cancelled=state.task_of(box).cancelled,
         holds=Calendar(tuple(span for span in state.disruptions.holds.get(box.task, ()) if span[1] > ready)),
-        promised=state.trains[box.at].cargo[box.id] if box.at in state.trains else None,
         boxes=tuple(box.id for box in sorted(boxes, key=lambda box: box.number)),
     )
 

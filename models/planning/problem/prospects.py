@@ -72,12 +72,8 @@ class Prospects:
 
         def key(group: BoxGroup) -> Hashable:
             journey = group.journey
-            due = (
-                journey.due
-                if journey.ends_in_port or group.promised
-                else bisect_right(departures[journey.destination], journey.due)
-            )
-            return journey.terms, due, group.ready, group.is_cancelled, group.promised
+            due = journey.due if journey.ends_in_port else bisect_right(departures[journey.destination], journey.due)
+            return journey.terms, due, group.ready, group.is_cancelled
 
         return merged_by(groups, key)
 

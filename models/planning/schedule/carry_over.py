@@ -3,12 +3,10 @@
 from collections.abc import Collection
 
 from models.calendar import Calendar
-from models.load import total
 from models.moves import Move, in_order
 from models.planning.problem.calendars import Calendars
 from models.planning.window import Window
-from models.rules.trains import may_stay_aboard
-from models.state.journey import journey_of
+from models.rules.trains import can_run, must_come_off
 from models.state.state import Box, Train, TrainStatus
 from models.times import DAY, NEVER, Instant, seconds_up
 
@@ -30,28 +28,16 @@ class _Clearing:
         self._cranes: dict[str, Calendar] = {}
 
     def clear(self, name: str, train: Train, given_up: bool) -> None:
-        departs, disruptions = train.departure.departs, self._state.disruptions
         cargo, free = [self._state.boxes[box] for box in train.cargo], max(self._window.start, train.free)
-        cannot_run = given_up or name in disruptions.cancelled_trains or departs < free
-        if not (cannot_run or disruptions.is_out(train.yard, departs, departs)):
-            staying = self._staying(train, cargo)
-            free = max(free, self._unload(name, train.yard, [box for box in cargo if box not in staying]))
-            if free <= departs:
+        if can_run(self._state, train, free) and not given_up:
+            unwanted = must_come_off(self._state, train)
+            free = max(free, self._unload(name, train.yard, unwanted))
+            if free <= train.departure.departs:
                 return
-            cargo = staying
+            cargo = [box for box in cargo if box not in unwanted]
         free = self._calendars.in_service(train.yard).earliest(max(free, self._unload(name, train.yard, cargo)))
         if free < NEVER:
             self.moves.append(Move("train", "cancel", name, None, train.yard, train.yard, free, free, ()))
-
-    def _staying(self, train: Train, cargo: list[Box]) -> list[Box]:
-        """Where a revision has overloaded the train, the boxes that can best wait come off."""
-        state, room = self._state, train.departure.limits.load
-        staying = [box for box in cargo if may_stay_aboard(state, box, train)]
-        staying.sort(key=lambda box: (-state.task_of(box).priority, state.task_of(box).due))
-        while not (load := total(journey_of(state, box).load for box in staying)).fits_in(room):
-            only_long = load.teu <= room.teu and load.kg <= room.kg
-            staying.remove(next(box for box in reversed(staying) if box.teu > 1 or not only_long))
-        return staying
 
     def _unload(self, name: str, yard: str, boxes: list[Box]) -> Instant:
         """Returns when the last box is off: NEVER if one cannot be got off."""
