@@ -31,7 +31,8 @@ def test_a_request_that_comes_during_a_replan_gets_one_of_its_own(drive):
             port.engine.request_replan(port.now)
         return False
 
-    port = drive(FIXED, planner=Planner(watch=post_once)).tell(60, task(due=200))
+    port = drive(FIXED, planner=Planner(watch=post_once))
+    port.tell(60, task(due=200))
     port.engine.request_replan(port.now)
     assert (port.finish()["delivered_teu"], len(port.replans)) == (4, 2)
 

@@ -64,6 +64,8 @@ def _new_stop(t: Tables, before: int, kind: int, place: int) -> int:
     write(t, stops.teu, stop, stops.teu[before])
     write(t, stops.kg, stop, stops.kg[before])
     write(t, stops.held, stop, stops.held[before])
+    write(t, stops.start, stop, stops.end[before])
+    write(t, stops.end, stop, stops.end[before])
     write(t, stops.latest, stop, NONE)
     return stop
 

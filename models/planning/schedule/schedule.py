@@ -44,8 +44,9 @@ class Schedule:
 
     @property
     def waiting(self) -> list[int]:
-        """The boxes that could do better with the trains that run."""
-        return sorted(self.tables.box.waiting[: self.tables.sums[WAITING]])
+        """The boxes that could do better with the trains that run: by priority, and then the most urgent first."""
+        waiting = self.tables.box.waiting[: self.tables.sums[WAITING]]
+        return sorted(waiting, key=lambda box: (-self.layout.group_of[box].journey.priority, box))
 
     @property
     def vehicle_legs(self) -> int:

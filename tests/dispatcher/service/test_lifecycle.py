@@ -66,7 +66,7 @@ def test_an_event_does_not_wait_for_a_long_solve(tmp_path):
 import dispatcher.engine.planner as planner, dispatcher.engine.pace as pace
 pace._QUICK_SECONDS = 1
 usual = planner.plan
-def using_all_its_time(window, seconds, settings, watch):
+def using_all_its_time(window, seconds, settings, watch, params):
     deadline = time.monotonic() + seconds
     while seconds > 1 and time.monotonic() < deadline and not watch(0, 6):
         time.sleep(0.05)
