@@ -116,9 +116,7 @@ def test_a_cancelled_box_that_its_truck_sets_down_in_its_destinations_yard_arriv
     assert told(cancelled, 100, row)[0].state.totals[:2] == (2, 2)
 
 
-@pytest.mark.parametrize(
-    ("send_late", "archived"), [(False, {"K", "missed", "cancelled"}), (True, {"K", "cancelled"})], ids=str
-)
+@pytest.mark.parametrize(("send_late", "archived"), [(False, {"K", "missed", "cancelled"}), (True, {"K", "cancelled"})])
 def test_compaction_keeps_what_could_still_go_or_is_stranded_and_changes_no_figure(send_late, archived):
     rows = [IMPORT, replace(IMPORT, id="aboard"), task("missed", "R"), replace(IMPORT, id="cancelled")]
     rows += [cancellation("cancelled"), replace(event("assign", "to come", id="E"), vehicle="truck-1")]
