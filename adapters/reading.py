@@ -114,5 +114,7 @@ class Reading:
         return self.file, row
 
     def located(self, problem: Problem) -> Problem:
+        if not self.parts:
+            return problem
         file, row = self.place_of(problem.row)
         return replace(problem, file=file, row=row)

@@ -1,5 +1,6 @@
 """The process that parses a workbook: its bytes on standard input, one line of JSON a sheet on standard output."""
 
+import gc
 import io
 import json
 import sys
@@ -7,7 +8,7 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
@@ -33,6 +34,7 @@ _NO_MARKS = (
 
 def main() -> None:
     _limit_memory()
+    gc.disable()  # It makes many objects and no cycles, and then ends.
     data = sys.stdin.buffer.read()
     for sheet in _sheets(data):
         if sheet["rows"]:
@@ -95,15 +97,18 @@ def _fill_in(grid: list[list[Any]], marks: SheetMarks) -> None:
 
 
 def _rows(grid: list[list[Any]], marks: SheetMarks, notes: list[Note]) -> Iterator[tuple[int, list[str]]]:
-    formats = marks.formats or {}
+    formats: dict[int, list[tuple[int, str]]] = {}
+    for (row, column), shown in (marks.formats or {}).items():
+        formats.setdefault(row, []).append((column, shown))
+    plain_text = lru_cache(1000, typed=True)(_as_text)
     struck_rows = {row for row, _ in marks.struck | marks.partly_struck}
     for row, values in enumerate(grid, 1):
         if values.count("") == len(values):
             continue
-        cells = [
-            value if type(value) is str else _as_text(value, formats.get((row, column), ""))
-            for column, value in enumerate(values[: limits.COLUMNS])
-        ]
+        cells = [value if type(value) is str else plain_text(value) for value in values[: limits.COLUMNS]]
+        for column, shown in formats.get(row, ()):
+            if column < len(cells):
+                cells[column] = _as_text(values[column], shown)
         if row in struck_rows:
             struck = [column for column, cell in enumerate(cells) if cell and (row, column) in marks.struck]
             if 2 * len(struck) > sum(map(bool, cells)):
@@ -129,7 +134,7 @@ def _settle_midnights(grid: list[list[Any]]) -> list[Note]:
     return notes
 
 
-def _as_text(value: object, shown: str) -> str:
+def _as_text(value: object, shown: str = "") -> str:
     if type(value) is float or type(value) is int:
         if abs(value) >= 1e15:
             return f"{value:.5E}"  # Its last digits are lost, and no id may be made of it.

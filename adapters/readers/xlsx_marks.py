@@ -12,9 +12,8 @@ from adapters.readers.sheet_marks import Place, SheetMarks
 
 _BUILT_IN = {str(number): "h:mm" for number in range(18, 23)}
 _CELL = re.compile(rb"<(?:\w+:)?c ([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
-_WHOLE_NUMBER_CELL = re.compile(
-    rb"<(?:\w+:)?c ([^>]*)>\s*(?:<(?:\w+:)?f[^>]*>(?:[^<]*</[^>]*>)?\s*)?<(?:\w+:)?v>\d+(?:\.0*)?<"
-)
+_WHOLE_NUMBER = rb"""["'][^<>]*>\s*(?:<(?:\w+:)?f[^>]*>(?:[^<]*</[^>]*>)?\s*)?<(?:\w+:)?v>\d+(?:\.0*)?<"""
+"""From the end of a cell's style to the end of its value."""
 _HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row ([^>]*\b(?:hidden=["'](?:1|true)|ht=["']0["'])[^>]*)""")
 _MERGED = re.compile(rb"""mergeCell [^>]*ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _STYLE = re.compile(rb"""\bs=["'](\d+)""")
@@ -72,11 +71,9 @@ def _telling_formats(styles: Element) -> dict[int, str]:
 
 
 def _formats(sheet: bytes, telling: dict[int, str]) -> dict[Place, str]:
-    formats = {}
-    for cell in _WHOLE_NUMBER_CELL.findall(sheet) if telling else ():
-        if b"s=" in cell and (style := _STYLE.search(cell)) and int(style[1]) in telling:
-            formats[_place(cell)] = telling[int(style[1])]
-    return formats
+    styles = b"|".join(b"%d" % style for style in telling)
+    cells = re.finditer(rb""" s=["'](%b)%b""" % (styles, _WHOLE_NUMBER), sheet) if telling else ()
+    return {_place(sheet[sheet.rfind(b"<", 0, cell.start()) : cell.end()]): telling[int(cell[1])] for cell in cells}
 
 
 def _is_struck(font: Element) -> bool:

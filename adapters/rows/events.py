@@ -64,7 +64,7 @@ def event_of(row: Cursor, names: Names, announced: Instant) -> Event | None:
         terminal = row.read_repeating("terminal", names.terminal)
         at_gate = row.has("at_gate") and bool(row.read_repeating("at_gate", read_flag))
         vehicle = names.own_truck(row.text("vehicle"))
-    for column in filter(row.has, _NOT_HEEDED.get(kind or "", ())):
+    for column in filter(row.gives, _NOT_HEEDED.get(kind or "", ())):
         row.warn(column, f"{kind} takes no {column}, so {quoted(row.text(column))} changes nothing")
     if not (name and kind and target) or start is None or end is None:
         return None

@@ -1,11 +1,14 @@
 """What `check --json` prints: rows in the clean columns, so that the output can be read back."""
 
 import json
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from datetime import UTC
-from functools import cache
+from functools import cache, lru_cache
 from itertools import islice
+
+from pydantic_core import PydanticSerializationError, to_json
 
 from adapters.problems import Problem
 from models.demand import Task
@@ -17,6 +20,7 @@ from models.times import DAY, EPOCH, NEVER, Instant, local
 Record = dict[str, object]
 
 _RECORDS_A_WRITE = 1000
+_NOT_ASCII = re.compile(r"[^\x00-\x7e]")
 
 
 def print_checked(site: Site, tasks: list[Task], events: list[Event], problems: list[Problem], now: Instant) -> None:
@@ -37,7 +41,7 @@ class _Times:
         self._offset, self._date, self._clock = cache(self._offset_all_day), cache(_date), cache(_clock)
 
     def iso(self, at: Instant) -> str | None:
-        if at in (EPOCH, NEVER):
+        if not EPOCH < at < NEVER:
             return None
         if (offset := self._offset(at // DAY)) is None:
             return self._site.iso(at)
@@ -98,13 +102,26 @@ def _problems(problems: Iterable[Problem]) -> Iterator[Record]:
     return ({key: getattr(problem, key) for key in Problem.__slots__} for problem in problems)
 
 
+def _as_json(records: list[Record]) -> str:
+    """In ASCII, which every terminal and locale passes on. Pydantic's writer is several times as quick as Python's."""
+    try:
+        return _NOT_ASCII.sub(lambda found: _escaped(found[0]), to_json(records).decode())
+    except PydanticSerializationError:  # A file's name need not be valid Unicode.
+        return json.dumps(records)
+
+
+@lru_cache(1000)
+def _escaped(text: str) -> str:
+    return json.dumps(text)[1:-1]
+
+
 def _print_lists(**lists: Iterator[Record]) -> None:
     """One JSON object, a part at a time: whole, its text would take more memory than the rows."""
     for place, (key, records) in enumerate(lists.items()):
         sys.stdout.write((", " if place else "{") + f'"{key}": [')
         joint = ""
         while part := list(islice(records, _RECORDS_A_WRITE)):
-            sys.stdout.write(joint + json.dumps(part)[1:-1])
+            sys.stdout.write(joint + _as_json(part)[1:-1])
             joint = ", "
         sys.stdout.write("]")
     sys.stdout.write("}\n")
