@@ -6,7 +6,7 @@ from adapters.problems import quoted
 from adapters.rows.cells import BadCell
 from models.port.site import Site
 from models.port.timetable import Arrival, Departure, arrival_named, departure_named
-from models.times import HOUR, Instant, instant, local
+from models.times import EPOCH, HOUR, Instant, instant, local
 
 _HALF_A_DAY = 12 * HOUR
 _JUST_NOW = 2 * HOUR
@@ -23,6 +23,8 @@ def train_on(site: Site, entry: str, day: date) -> Departure | Arrival | None:
 
 def train_of_the_day(site: Site, entry: str, now: Instant) -> Departure | Arrival:
     """Today's, unless yesterday's has only just gone, or today's is long gone and tomorrow's is nearer."""
+    if now == EPOCH:
+        raise BadCell(f"{quoted(entry)} has no date, and the day is not known: write it as {entry}@2027-03-15")
     before, today, after = _trains_around(site, entry, now)
     if today is None:
         raise BadCell(f"{entry} does not run on {local(now, site.zone).date()}: write its date, as {entry}@2027-03-15")

@@ -162,7 +162,8 @@ def _cure(meaning: str, heading: str) -> str:
         return f"write it in one cell with its date; if it is not, give a [[feeds]] entry ignore = [{heading}]"
     if heading.startswith("number"):
         return f'if it is, give the column the heading "{meaning}"; if not, give it another'
-    return f"if it is, rename the column or give a [[feeds]] entry columns = {{ {meaning} = {heading} }}; if not, list it under ignore"
+    entry = f"columns = {{ {meaning} = {heading} }}"
+    return f"if it is, rename the column or give a [[feeds]] entry {entry}; if not, list it under ignore"
 
 
 def _sample(rows: Sequence[Row], place: int) -> list[str]:

@@ -79,6 +79,12 @@ def test_where_two_could_be_meant_it_is_an_error(now, row, cause):
     assert (news(reading), len(errors(reading)), cause in said(reading)) == ([], 1, True)
 
 
+def test_an_arrival_with_no_date_is_that_of_the_release_and_never_one_of_1970():
+    rows = f"{HEADER},weight\nA,in,T4,1,20,2027-03-22 06:30,2027-03-22,9\nB,IN,T4,1,20,,2027-03-22,9"
+    reading = read_bytes("demand.csv", rows.encode(), WHOLE_SITE, 0)
+    assert ([task.origin for task in news(reading)], "day is not known" in said(reading)) == (["IN@2027-03-22"], True)
+
+
 def revise(known, content, **more):
     (revision,) = read(content, **more).revisions
     return revised(revision, known, "demand.csv", SITE)

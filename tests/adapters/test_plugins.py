@@ -39,7 +39,9 @@ def test_the_example_is_listed_reads_and_publishes(installed, tmp_path):
     site = tmp_path / "site.toml"
     site.write_text(f'{SITE_TEXT}\n[[publishers]]\nkind = "departures"\nname = "trains"\n', "utf-8")
     checked = json.loads(run(installed, CHECK, site, EXAMPLE / "orders.xml", "--json").stdout)
-    assert ([(task["task"], task["boxes"]) for task in checked["tasks"]], checked["problems"]) == ([("A-101", 12)], [])
+    # The check runs on the real clock, by which the example will one day be overdue.
+    problems = [problem for problem in checked["problems"] if problem["column"] != "due"]
+    assert ([(task["task"], task["boxes"]) for task in checked["tasks"]], problems) == ([("A-101", 12)], [])
 
     script = """
 import sys
