@@ -54,7 +54,8 @@ def simulate(
         time_limit_seconds=time_limit,
     )
     first, last = instant_from(start, "--start", site), instant_from(end, "--end", site)
-    readings = read_inputs(site, demand, events or [], first or EPOCH)
+    # An event may say "today", so it is read only once the start is known.
+    readings = read_inputs(site, demand, (events or []) if first else [], first or EPOCH)
     span = span_of(site, require_sound(site, readings, first or EPOCH))
     if first is None:
         first = span[0] if span else min(int(time.time()), last - 1 if last else sys.maxsize)
