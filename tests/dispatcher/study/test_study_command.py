@@ -152,12 +152,13 @@ def test_a_killed_run_and_an_interruption_lose_nothing_that_was_done(tmp_path):
     command = [*COMMAND, "study", path, "--out", out, "--workers", "1"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         wait_for(lambda: workers_of(process))[0].kill()
+        assert "due before any train" in process.stderr.readline()
         lines = [process.stderr.readline().strip() for _ in range(3)]
         process.send_signal(signal.SIGINT)
         assert "give the same command to go on" in process.stderr.read()
     assert lines[1:] == ["[1/18] trucks=1: FAILED", "[2/18] the bound of trucks=1: done"]
     resumed = call("study", path, "--out", out, "--match", "trucks=1")
-    assert (resumed.returncode, resumed.stderr.splitlines()[0]) == (0, "[1/2] 1 jobs to do, 1 done earlier")
+    assert (resumed.returncode, resumed.stderr.splitlines()[1]) == (0, "[1/2] 1 jobs to do, 1 done earlier")
 
 
 def test_a_worker_ends_when_its_study_does(tmp_path):
