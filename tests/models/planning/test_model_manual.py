@@ -29,7 +29,7 @@ def test_every_equation_is_in_the_table():
 
 def test_every_function_that_is_named_exists():
     references = re.findall(r"`([\w/.]+\.py)`\s((?:`\w+`(?:, )?)+)", MODEL)
-    assert len(references) > 20
+    assert sum(names.count("`") // 2 for _, names in references) > 20
     for file, names in references:
         defined = re.findall(r"(?:def|class) (\w+)", (ROOT / "models" / "planning" / file).read_text("utf-8"))
         assert set(re.findall(r"\w+", names)) <= set(defined), file
