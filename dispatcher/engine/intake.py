@@ -84,7 +84,7 @@ def _news_among(rows: Sequence[Waiting], store: Store, ledger: Ledger, now: Inst
 def _is_repeat(row: Row, store: Store, ledger: Ledger, now: Instant) -> bool:
     if isinstance(row, Event) and row.id not in ledger.state.events:
         # The state forgets an event that is over, and its sender may not.
-        return any(says_the_same(row, spent) for spent in store.feeds.last_taken("event", [row.id]))
+        return any(says_the_same(row, spent) for spent in store.feeds.last_taken("event", [row.id])[-1:])
     return is_repeat(ledger.state, Fact(now, row))
 
 

@@ -88,10 +88,10 @@ class Feeds:
         return [_decode_row(kind, body) for (body,) in self._database.rows(query, kind, json.dumps(list(names)))]
 
     def last_taken(self, kind: Kind, names: Iterable[str]) -> list[Row]:
-        """For each id, the last row that was taken in."""
+        """For each id, the last whole row and the last cancellation that were taken in. The earlier comes first."""
         query = (
-            "SELECT body, max(turn) FROM facts INDEXED BY facts_taken_by_name"
-            f" WHERE turn IS NOT NULL AND {_NAMED} GROUP BY name"
+            "SELECT body, max(turn) AS last FROM facts INDEXED BY facts_taken_by_name"
+            f" WHERE turn IS NOT NULL AND {_NAMED} GROUP BY name, json_extract(body, '$.cancelled') ORDER BY last"
         )
         return [_decode_row(kind, body) for body, _ in self._database.rows(query, kind, json.dumps(list(names)))]
 

@@ -8,7 +8,7 @@ from models.events import TRAIN_KINDS, Event
 from models.history.facts import Fact, Row
 from models.history.ledger import Ledger
 from models.history.sites import may_stand_at
-from models.port.names import has_origin, has_place
+from models.port.names import has_origin, has_place, missing_from
 from models.port.site import Site
 from models.port.timetable import departure_named
 from models.rules.trains import is_overloaded
@@ -43,7 +43,7 @@ def orphans(site: Site, state: State, waiting: Sequence[Row], now: Instant) -> I
             lacking[lack].append(f"task {task.id}")
     events = {event.id: event for event in (*state.events.values(), *waiting) if isinstance(event, Event)}
     for event in events.values():
-        gone = None if event.cancelled or _lacks(event, state.site) else _lacks(event, site)
+        gone = None if event.cancelled or missing_from(state.site, event) else missing_from(site, event)
         if gone and _still_binds(event, state, now):
             lacking[gone].append(f"event {event.id}")
     for lack, rows in lacking.items():
@@ -135,16 +135,6 @@ def _lost_by(task: Task, is_at_origin: bool, old: Site, new: Site) -> Iterator[s
 def _goes_to(site: Site, booking: str) -> str | None:
     train = site.slot.get(booking) or departure_named(site, booking)
     return train.destination if train else None
-
-
-def _lacks(event: Event, site: Site) -> str | None:
-    if event.kind == "outage":
-        is_there = event.target in site.terminal or event.target in site.vehicle or event.target in site.crane_yard
-        return None if is_there else event.target
-    if event.kind in TRAIN_KINDS:
-        entry = event.target.rpartition("@")[0]
-        return None if entry in site.slot or entry in site.arrival else f"{entry} of the timetable"
-    return event.vehicle if event.kind == "assign" and event.vehicle not in site.truck else None
 
 
 def _still_binds(event: Event, state: State, now: Instant) -> bool:

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from models.demand import Task
+from models.events import TRAIN_KINDS, Event
 from models.port.site import Site
-from models.port.timetable import arrival_named
+from models.port.timetable import arrival_named, departure_named
 
 
 def terminal_called(site: Site, name: str) -> str | None:
@@ -31,6 +32,23 @@ def following_aliases(site: Site, task: Task) -> Task:
 
 def has_origin(site: Site, origin: str) -> bool:
     return origin in site.terminal or arrival_named(site, origin) is not None
+
+
+def missing_from(site: Site, row: Task | Event) -> str | None:
+    """What the row names and the site lacks. An arrival is left out: its boxes may have come off it long ago."""
+    if isinstance(row, Task):
+        if row.origin not in site.terminal and "@" not in row.origin:
+            return row.origin
+        if row.destination not in site.hinterland and row.destination not in site.terminal:
+            return row.destination
+        return row.train if row.train and row.train not in site.slot and not departure_named(site, row.train) else None
+    if row.kind == "outage":
+        is_there = row.target in site.terminal or row.target in site.vehicle or row.target in site.crane_yard
+        return None if is_there else row.target
+    if row.kind in TRAIN_KINDS:
+        entry = row.target.rpartition("@")[0]
+        return None if entry in site.slot or entry in site.arrival else f"{entry} of the timetable"
+    return row.vehicle if row.kind == "assign" and row.vehicle not in site.truck else None
 
 
 def has_place(site: Site, terminal: str, *, is_a_yard: bool) -> bool:

@@ -152,6 +152,14 @@ def test_a_revision_of_an_unknown_task_is_an_error_that_names_the_nearest(drive)
     assert (problem.level, problem.row) == ("error", 2) and problem.message.endswith("(nearest: K-100)")
 
 
+def test_a_revision_of_a_task_whose_terminal_has_gone_since_is_an_error(drive):
+    port = drive(SITE, task(origin="M")).run_to(400)
+    terminals = SITE.model_dump(exclude_unset=True)["terminals"][::2]
+    port.change_site(make_site(terminals=terminals, road_minutes={"Q": {"R": 10}}, rail_minutes={}, shuttles=[]))
+    (problem,) = port.engine.receive(file(revision("K", announced=port.now, boxes=3)), "api", port.now).problems
+    assert (problem.level, problem.message[:21]) == ("error", '"K" was stored with M')
+
+
 def test_a_revision_builds_on_the_row_that_is_in_force_when_it_is_announced(drive):
     port = drive(SITE, task(), task(boxes=4, announced=at(200)))
     (problem,) = port.engine.receive(file(revision("K", announced=at(0), size=40)), "api", MIDNIGHT).problems

@@ -13,6 +13,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from dispatcher.offline.verify import verify_folder
+from models.events import Event
+from models.port.site import Site
 from models.port.timetable import departures_between
 from models.state.state import Stage, TrainStatus
 from models.times import EPOCH, HOUR, MINUTE
@@ -84,6 +86,21 @@ class Trouble:
         if spans := [row for row in self.events if row.kind in ("outage", "hold")]:
             row = self.rng.choice(spans)
             self._send(replace(row, end=max(row.start, self.port.now + self.rng.choice([0, 0, 600, 3 * HOUR]))))
+
+    def withdrawn_event(self):
+        if self.events:
+            self.port.send(Event.withdrawal(self.rng.choice(self.events[-3:]).id, EPOCH))
+
+    def short_train(self):
+        self._send(event("run_short", self._train().id))
+
+    def slower_or_faster_port(self):
+        factor, tables = self.rng.choice([0.5, 2]), self.site.model_dump(exclude_unset=True)
+        for key in ("road_minutes", "rail_minutes"):
+            tables[key] = {a: {b: factor * minutes for b, minutes in row.items()} for a, row in tables[key].items()}
+        for terminal in tables["terminals"]:
+            terminal["truck_handling_minutes"] *= factor
+        self.port.change_site(Site.model_validate(tables))
 
     def cancelled_train(self):
         self._send(event("cancel_train", self._train().id))

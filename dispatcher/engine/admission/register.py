@@ -20,7 +20,7 @@ class Register:
         self.kind = kind
         self._store, self._state = store, ledger.state if ledger else None
         self._rows: dict[str, list[Row]] = {}
-        """By id, in the order in which they override each other. Only the first may be one that is taken in."""
+        """By id, in the order in which they override each other. A task's first may be its state."""
         self._confirmed: dict[str, Instant] = {}
         """When a stored row with the id was last announced, if only as a repeat."""
         self._visits: dict[str, tuple[Visit, tuple[Box, ...]]] = {}
@@ -42,7 +42,8 @@ class Register:
             for visit, boxes in (*found, *store.archive.named(wanted - live.keys())):
                 self._visits[visit.task.id], self._rows[visit.task.id] = (visit, boxes), [visit.task]
         else:
-            self._rows |= {row.id: [row] for row in store.feeds.last_taken(self.kind, wanted)}
+            for row in store.feeds.last_taken(self.kind, wanted):
+                self.add(row)
         for row in store.feeds.waiting_rows(self.kind, wanted):
             self.add(row)
         self._confirmed |= store.feeds.last_announced(self.kind, wanted)

@@ -20,6 +20,7 @@ from models.events import Event
 from models.history.facts import Row, says_the_same
 from models.history.ledger import Ledger
 from models.ids import identity
+from models.port.names import has_origin, missing_from
 from models.port.site import Site
 from models.times import Instant
 
@@ -172,8 +173,12 @@ class _File:
                 hint = self._nearest(register, name) if known is None else ""
                 self._problems.append(replace(whole, message=whole.message + hint))
             return None
+        if missing := missing_from(self._site, whole):
+            cause = f"{quoted(name)} was stored with {missing}, which is no longer in the site: send the whole row"
+            self._report("error", item.row, None, cause)
+            return None
         whole = replace(whole, id=name)
-        if isinstance(whole, Task) and known and not known.cancelled:
+        if isinstance(whole, Task) and known and not known.cancelled and has_origin(self._site, whole.origin):
             whole = whole.following(whole)
             if not says_the_same(whole, known) and (
                 fault := self._admission.feasibility.obstacle(whole, self._arrived)
@@ -214,7 +219,7 @@ class _File:
     def _with_known_target(self, row: int | None, event: Event) -> Event | None:
         store, ledger = self._admission.store, self._admission.ledger
         if event.cancelled:
-            if not self._events.is_known(event.id) and self._events.in_force(event.id) is None:
+            if not self._events.is_known(event.id):
                 if self._reading.is_broadcast:
                     self._not_ours += 1
                     return None
