@@ -101,6 +101,8 @@ class Engine:
         with self.lock:
             with self.store.database.transaction():
                 self.store.feeds.mark_known(news.taken, news.void, now)
+                if news.site:
+                    self.store.feeds.add_site(news.site, now)
                 warnings = [self.store.feeds.note(row.number, note) for row, note in news.notes]
                 batch = self._store_revocations(news, now)
                 self._note_what_is_called_for(news, now)

@@ -13,7 +13,9 @@ from models.history.ledger import Ledger
 from models.history.reports import overtaken_reports
 from models.history.reprieve import needless_unloadings, takes_back, unloadings
 from models.history.revoke import repair
+from models.history.sites import with_vehicles_back
 from models.moves import Move
+from models.port.site import Site
 from models.times import Instant
 
 _IF_NOT = "if it has not, report its departure as move_failed in the same file"
@@ -34,6 +36,8 @@ class Outcome(NamedTuple):
     """The changed rows that lift news for which moves were revoked, or a train given up."""
     notes: list[tuple[Waiting, str]]
     """What the sender of a row would not expect of it."""
+    site: Site | None
+    """A new one, if the rows have left boxes aboard a vehicle that was removed: only that can bring them on."""
 
 
 def take_in(rows: Sequence[Waiting], store: Store, ledger: Ledger, now: Instant) -> Outcome:
@@ -54,15 +58,25 @@ def take_in(rows: Sequence[Waiting], store: Store, ledger: Ledger, now: Instant)
     given = {move.id: cause for move, cause in needless.items()}
     row_of = {id(fact): row for fact, row in zip(facts, taken, strict=True)}
     numbers = {row.number for row in taken}
+    notes += [(row_of[id(fact)], note) for fact, note in result.notes] + _on_revoked_moves(taken, before)
+    revoked = revocations(before, result.ledger, result.revoked, changed, given, now) if result.revoked else []
+    after, site = result.ledger, None
+    if revoked and (laden := [name for name, vehicle in after.state.retired.items() if vehicle.cargo]):
+        site = with_vehicles_back(after.state, laden)
+        after = after.under(site, now)
+        causes_rows = (row for row in taken if any(move.cause == row.news.id for move in revoked))
+        note = f"it leaves boxes aboard {' and '.join(laden)}, which is back in service until the site is reloaded"
+        notes.append((next(causes_rows, taken[0]), note))
     return Outcome(
         before=before,
-        after=result.ledger,
+        after=after,
         taken=taken,
         void=[row for row in rows if row.number not in numbers],
         changed=changed,
-        revocations=revocations(before, result.ledger, result.revoked, changed, given, now) if result.revoked else [],
+        revocations=revoked,
         taken_back=taken_back,
-        notes=notes + [(row_of[id(fact)], note) for fact, note in result.notes] + _on_revoked_moves(taken, before),
+        notes=notes,
+        site=site,
     )
 
 

@@ -9,7 +9,6 @@ from adapters.problems import InputRefused, Problem, refusal
 from dispatcher.store import Store
 from dispatcher.store.rename import rename
 from models.history.conflicts import conflicts_of
-from models.history.facts import Fact
 from models.history.ledger import Ledger
 from models.history.renaming import Renaming
 from models.port.site import Site
@@ -27,8 +26,7 @@ def put_in_force(site: Site, store: Store, ledger: Ledger, now: Instant, file: s
     last = store.batches.last("step")
     if conflicts := conflicts_of(site, ledger, waiting, now, last.period_end if last else now):
         raise InputRefused(Problem("error", file, None, None, conflict) for conflict in conflicts)
-    facts = [*ledger.facts, Fact(now, site)]
-    ledger = Ledger.replaying(ledger.since, ledger.base, facts, ledger.moves, ledger.draft).with_sound_draft()
+    ledger = ledger.under(site, now)
     with refusing_reused_names(renaming, file), store.database.transaction():
         if renaming:
             rename(store, renaming, ledger.state.edition)

@@ -64,8 +64,10 @@ class Ledger:
                 holding.append(move)
         return tuple(holding), state
 
-    def with_sound_draft(self) -> "Ledger":
-        return replace(self, draft=self.drafted[0])
+    def under(self, site: Site, known: Instant) -> "Ledger":
+        """With a changed site, and only the part of the draft that holds under it."""
+        ledger = Ledger.replaying(self.since, self.base, [*self.facts, Fact(known, site)], self.moves, self.draft)
+        return replace(ledger, draft=ledger.drafted[0])
 
     def state_at(self, now: Instant) -> State:
         """The port after the moves begun before `now`. Facts that came later are in it too."""

@@ -1,6 +1,6 @@
 """A changed site applies to new moves. A committed move may still be made under the site that it was planned under."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from models.port.site import Site
@@ -16,6 +16,18 @@ def apply_site(state: State, site: Site, known: Instant) -> None:
         # No move could ever bring an idle vehicle away from a terminal that is gone.
         if not may_stand_at(site, name, state.vehicles[name].at):
             state.vehicles[name] = state.vehicles[name]._replace(at=vehicle.start)
+
+
+def with_vehicles_back(state: State, names: Iterable[str]) -> Site:
+    """The site in force, with these retired vehicles as the last site that had them described them."""
+    tables = state.site.model_dump(exclude_unset=True)
+    for name in names:
+        earlier = next(site for site, _ in reversed(state.earlier_sites.values()) if name in site.vehicle)
+        entry, key = earlier.vehicle[name], "trucks" if name in earlier.truck else "shuttles"
+        places = state.site.terminal if key == "trucks" else state.site.yards
+        start = entry.start if entry.start in places else state.retired[name].at
+        tables[key] = (*tables.get(key, ()), entry.model_dump(exclude_unset=True) | {"start": start})
+    return Site.model_validate(tables)
 
 
 def may_stand_at(site: Site, vehicle: str, terminal: str) -> bool:

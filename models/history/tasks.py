@@ -116,11 +116,11 @@ def _can_start_afresh(state: State, box: Box) -> bool:
 def _revised(state: State, visit: Visit, row: Task, known: Instant, notes: list[str]) -> Visit:
     _undo_deliveries_in_place(state, visit)
     boxes = _boxes(state, visit)
-    withdrawn = [box for box in boxes if box.number in row.withdrawn]
-    unmoved = [box for box in boxes if box.number not in row.withdrawn and _can_start_afresh(state, box)]
+    withdrawn = [box for box in boxes if box.number in row.withdrawn and not _can_start_afresh(state, box)]
+    unmoved = [box for box in boxes if _can_start_afresh(state, box)]
     moved = [box for box in boxes if box.number not in row.withdrawn and not _can_start_afresh(state, box)]
-    kept = unmoved[: max(row.boxes - len(moved), 0)]
-    for box in unmoved[len(kept) :]:
+    kept = [box for box in unmoved if box.number not in row.withdrawn][: max(row.boxes - len(moved), 0)]
+    for box in unmoved:
         del state.boxes[box.id]
     stage, ready = first_stage_at(state.site, row.origin), ready_at_origin(state, row)
 

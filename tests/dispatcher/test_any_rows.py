@@ -123,7 +123,7 @@ class AnyRows(RuleBasedStateMachine):
         choices = [self.whole_row, self.revision, self.revision, self.revision, self.cancellation, self.cancelled_box]
         choices += [self.event, self.withdrawal, self.site_change, self.site_change, self.port.restart]
         ahead = [move.start + 1 for move in self.port.moves() if move.start >= self.port.now]
-        until = self.rng.choice([*ahead[:12], *[self.port.now + hours * HOUR for hours in (0, 1, 3, 4)]])
+        until = self.rng.choice([*ahead[:12], *[self.port.now + hours * HOUR for hours in (0, 2, 4)]])
         self.port.run_to((until - MIDNIGHT) / MINUTE)
         for happening in happenings:
             choices[happening]()
@@ -142,7 +142,7 @@ class AnyRows(RuleBasedStateMachine):
 
     def revision(self):
         rng, terms, name = self.rng, self.terms(), self.some_id()
-        cells = {key: terms[key] for key in rng.choice([*zip(TERMS), ("release", "due"), ("size", "boxes")])}
+        cells = {key: terms[key] for key in rng.choice([*zip(TERMS), *[("release", "due"), ("size",)] * 3])}
         old = self.model.tasks.get(key_of(name), {})
         if "boxes" in old and rng.random() < 0.4:
             cells = {key: old[key] for key in TERMS} | cells
@@ -304,14 +304,14 @@ class AnyRows(RuleBasedStateMachine):
 
     def terms(self):
         rng = self.rng
-        release = self.port.now + rng.choice([-60, 0, 30, 300]) * MINUTE
+        release = self.port.now + rng.choice([-60, 0, 0, 30, 300, 300]) * MINUTE
         return {
             "origin": rng.choice(["Q", "Quay", "Q", "W"]),
             "destination": rng.choice(["Venlo", "Venlo Noord", "Venlo", "Milan"]),
             "boxes": rng.randint(1, 3),
             "size": rng.choice([20, 40]),
             "release": release,
-            "due": release + rng.choice([3, 14, 30]) * HOUR,
+            "due": release + rng.choice([3, 14, 30, 30]) * HOUR,
         }
 
     def when(self):
@@ -319,7 +319,10 @@ class AnyRows(RuleBasedStateMachine):
 
     def some_id(self):
         known = [name for name in IDS if key_of(name) in self.model.tasks]
-        return self.rng.choice(known if known and self.rng.random() < 0.85 else IDS)
+        boxes = self.port.engine.ledger.state_at(self.port.now).boxes.values()
+        moving = {key_of(box.task) for box in boxes if box.stage in (Stage.YARD, Stage.ABOARD)}
+        under_way = [name for name in known if key_of(name) in moving]
+        return self.rng.choice(self.rng.choice([under_way, under_way, known, known, IDS]) or known or IDS)
 
 
 TestAnyRows = AnyRows.TestCase

@@ -85,6 +85,15 @@ def test_a_removed_truck_gets_no_new_job(drive):
     assert (port.finish(2 * DAY)["delivered_teu"], len(port.moves(carrier=leaving))) == (6, 3)
 
 
+def test_a_removed_truck_that_news_leaves_laden_is_back_until_the_next_reload(drive):
+    port = drive(make_site(), task(release=60)).run_to(30).change_site(without := make_site(trucks=[]))
+    loaded = (port.moves("load")[0].start - at(0)) / 60 + 1
+    port.tell(loaded, event("outage", "R", loaded, loaded + 30)).restart()
+    assert port.warnings == ["it leaves boxes aboard truck-1, which is back in service until the site is reloaded"]
+    assert port.finish()["delivered_teu"] == 2
+    assert port.change_site(without).state.vehicles.keys() == {"shuttle-1"}
+
+
 def test_a_train_that_is_being_loaded_takes_a_later_time_and_refuses_one_that_has_been_planned_past(drive):
     port = drive(make_site([slot(departs="04:02")]), task(boxes=4)).run_to(235)
     assert S6 in port.state.trains and port.trains == {}
