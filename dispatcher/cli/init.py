@@ -1,7 +1,9 @@
 """`init`: a site and its demand to start from."""
 
+import secrets
 import shlex
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -25,7 +27,7 @@ _TASKS = (
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made if it does not exist.")]) -> None:
-    """Write a commented site.toml, and a demand.csv dated today, ready for `run`."""
+    """Write a commented site.toml, a demand.csv dated today and the API's token, ready for `run`."""
     from adapters.site.file import parse_site
 
     site_text = (EXAMPLES / "starter.toml").read_bytes()
@@ -37,10 +39,19 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made 
         (folder / "inbox").mkdir(parents=True, exist_ok=True)
         for name, data in files.items():
             (folder / name).write_bytes(data)
+        _write_token(folder / "token")
     except OSError as error:
         raise refusal(folder, f"it cannot be written to: {error.strerror}") from None
-    print(f"Wrote site.toml and demand.csv. To plan them:\n\n  cd {printable(shlex.quote(str(folder)))}")
+    print(f"Wrote site.toml, demand.csv and token. To plan them:\n\n  cd {printable(shlex.quote(str(folder)))}")
     print("  cp demand.csv inbox/\n  itt-dispatcher run site.toml --dir .")
+    print("\nThe board is then at http://127.0.0.1:8460. When it asks for the token, give what is in that file.")
+
+
+def _write_token(file: Path) -> None:
+    """Only its owner can ever read it. One that is there already may be in use, and stays."""
+    with suppress(FileExistsError):
+        file.touch(mode=0o600, exist_ok=False)
+        file.write_text(f"{secrets.token_urlsafe(32)}\n")
 
 
 def _demand(site: Site) -> str:

@@ -19,6 +19,7 @@ _COMMANDS = (
     "simulate",
     "run",
     "status",
+    "replan",
     "explain",
     "what_if",
     "verify",

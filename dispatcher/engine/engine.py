@@ -74,10 +74,13 @@ class Engine:
             self.store.feeds.add(reading, source, arrived)
         return reading
 
-    def request_replan(self, now: Instant) -> None:
+    def request_replan(self, now: Instant, *, at_once: bool = False) -> None:
+        """`at_once`: without waiting for the rest of a burst."""
         with self.store.database.transaction():
             self._asked_while_planning = True
             self._replan_soon(now, may_wait=False)
+            if at_once:
+                self.store.settings.replan_at = now
 
     def next_attention(self) -> Instant | None:
         """When a stored row is next announced, or a replan or repair is due."""
@@ -167,7 +170,7 @@ class Engine:
             return None
         replanning = Replanning(self.ledger, self.planner, start, last.period_end, seconds)
         if not may_revoke:
-            revision = replanning.mended()
+            revision = replanning.repaired()
         elif self.store.settings.replan_may_wait and self.store.settings.mend_at is None:
             revision = replanning.improved_unless_it_can_wait()
         else:

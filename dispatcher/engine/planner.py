@@ -1,17 +1,19 @@
 """The planner as a step calls it."""
 
+import time
 from dataclasses import dataclass, field, replace
 from datetime import UTC
 from pathlib import Path
 
 from models.history.ledger import Ledger
+from models.planning.bound.bound import Bound
 from models.planning.params import Params
 from models.planning.plan import Plan
 from models.planning.planner import plan
 from models.planning.routing.native import KERNEL
-from models.planning.search import Watch
+from models.planning.search import POLL_SECONDS, Watch
 from models.planning.window import Window
-from models.solvers.session import SolverSettings
+from models.solvers.session import Solvers, SolverSettings
 from models.times import Instant, local
 
 
@@ -30,6 +32,15 @@ class Planner:
         if self.strict:
             KERNEL.prepare(None)
         return plan(window, seconds, settings, self.watch, replace(self.params, seed=planning.seed))
+
+    def bound(self, window: Window, reached: float, seconds: float) -> float:
+        """What no plan for the window can beat. Some plan delivers `reached`, so a bound so low ends the proof."""
+        planning, deadline = window.site.planning, time.monotonic() + seconds
+        with Solvers(SolverSettings(planning.solver, planning.gurobi, self.strict, None)) as solvers:
+            bound = Bound(window, solvers, seconds)
+            while round(bound.value, 6) > reached and not bound.done and time.monotonic() < deadline:
+                bound.wait(POLL_SECONDS)
+            return round(bound.value, 6)
 
 
 def window_of(ledger: Ledger, start: Instant, period_end: Instant) -> Window:

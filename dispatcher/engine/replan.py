@@ -14,6 +14,9 @@ from models.rules.period import split_at
 from models.state.state import State
 from models.times import Instant, seconds_up
 
+_BOUND_SECONDS = 2
+"""The most that a repair, which crews are waiting for, spends on proving its gap."""
+
 
 class Revision(NamedTuple):
     """`plan` follows on `ledger`, which is without the moves in `revoked`."""
@@ -33,12 +36,33 @@ class Replanning:
 
     def __init__(self, ledger: Ledger, planner: Planner, start: Instant, period_end: Instant, seconds: float) -> None:
         self._ledger, self._planner, self._start, self._period_end = ledger, planner, start, period_end
-        self._deadline = time.monotonic() + seconds
+        self._began = time.monotonic()
+        self._deadline = self._began + seconds
         thaw = start + seconds_up(ledger.site.planning.freeze_minutes)
         aboard = dict.fromkeys(ledger.site.truck, 0) | boxes_on_trucks(ledger.base)
         self._loose = split_at(ledger.moves, thaw, aboard)[1]
 
-    def mended(self, share: float = 0.7) -> Revision:
+    def repaired(self) -> Revision:
+        """Fill the place of what news has revoked, and leave the rest."""
+        around = self._mended(0.7)
+        if not self._loose:
+            return around
+        thawed = window_of(repair(self._ledger, [], self._start, self._loose).ledger, self._start, self._period_end)
+        seconds = min(self._seconds_left / 2, _BOUND_SECONDS)
+        return self._reported(around, self._planner.bound(thawed, around.plan.quality.objective, seconds))
+
+    def _reported(self, revision: Revision, bound: float) -> Revision:
+        """`bound` covers every plan that keeps only the frozen moves. The revision's own assumes that more stand."""
+        quality = revision.plan.quality
+        bound, outcome = max(bound, quality.objective), quality.outcome
+        if outcome != "fallback" and bound <= quality.objective:
+            outcome = "optimal"
+        elif outcome == "optimal":
+            outcome = "stalled"
+        quality = replace(quality, bound=bound, outcome=outcome, seconds=round(time.monotonic() - self._began, 3))
+        return revision._replace(plan=replace(revision.plan, quality=quality))
+
+    def _mended(self, share: float) -> Revision:
         """Plan around the committed moves. A box is not lifted onto a train only to be lifted off again, though."""
         around = self._without([], share)
         given_up = {move.resource for move in around.plan.moves if move.action == "cancel"}
@@ -48,12 +72,15 @@ class Replanning:
     def improved(self) -> Revision:
         """Plan afresh beyond the freeze too. If that gains, revoke no more than the gain needs."""
         if not self._loose:
-            return self.mended(1)
-        around = self.mended(1 / 3)
+            return self._mended(1)
+        around = self._mended(1 / 3)
         idle = self._boxes_moved_in_vain(around)
         kept = set(self._loose) - set(around.revoked)
         draft = in_order([*(move.as_draft() for move in self._loose if move in kept), *around.plan.moves])
         afresh = self._without(self._loose, 1 / 2, [move for move in draft if idle.isdisjoint(move.boxes)])
+        return self._reported(self._mildest(around, afresh, idle), afresh.plan.quality.bound)
+
+    def _mildest(self, around: Revision, afresh: Revision, idle: set[str]) -> Revision:
         if not afresh.gains_on(around):
             return around
         choices = self._milder_choices(idle)

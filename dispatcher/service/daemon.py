@@ -50,7 +50,7 @@ def serve(settings: Settings, signals: Signals) -> None:
     with ExitStack() as stack:
         stack.enter_context(locked(settings.folder))
         listener = stack.enter_context(listening(settings.listen))
-        access = Access.of(listener)
+        access = Access.of(listener, settings.folder)
         store = stack.enter_context(Store(settings.folder, write=True))
         running, until = _resume(store, settings, signals)
         stack.callback(running.connections.close)

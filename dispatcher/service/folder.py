@@ -4,12 +4,14 @@ import fcntl
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from adapters.problems import refusal
 from dispatcher.store import Store
+from dispatcher.store.presence import Presence
 
+_LOCK_TRIES, _LOCK_PAUSE_SECONDS = 10, 0.05
 _BATCH_FILE = re.compile(r"\d{8}T\d{6}Z-(\d+)(-\w+)?\.jsonl")
 
 
@@ -18,14 +20,18 @@ def locked(folder: Path) -> Iterator[None]:
     """The kernel frees the lock however the process ends, so none is ever stale."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        file = (folder / ".lock").open("a")
+        file = Presence(folder).lock_file.open("a")
     except OSError as error:
         raise refusal(folder, f"it cannot be used as the service's folder: {error.strerror}") from None
     with file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise refusal(folder, "another service is running in this folder: stop it, or choose another") from None
+        # `status` holds the lock for an instant, to see whether it is free.
+        for _ in range(_LOCK_TRIES):
+            with suppress(BlockingIOError):
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            time.sleep(_LOCK_PAUSE_SECONDS)
+        else:
+            raise refusal(folder, "another service is running in this folder: stop it, or choose another")
         yield
 
 

@@ -1,6 +1,7 @@
 """The main thread's round: signals, decisions, housekeeping."""
 
 import time
+from contextlib import suppress
 
 import structlog
 
@@ -10,9 +11,11 @@ from dispatcher.service.housekeeping import forget_the_old
 from dispatcher.service.signals import Signals
 from dispatcher.service.site_source import SiteSource
 from dispatcher.service.state import ServiceState
+from dispatcher.store.presence import Presence
 from models.times import Instant
 
 _TURN_SECONDS = 0.5
+_DRAIN_SECONDS = 10
 _FLUSH_SECONDS_ON_SIGNAL, _FLUSH_SECONDS_AT_THE_END = 1, 30
 
 log = structlog.get_logger()
@@ -27,17 +30,21 @@ class Loop:
         self._is_ready = self._must_reload_again = False
         self._tidied_after = running.last_step
         self._next_clock_note = 0.0
+        self._presence = Presence(running.store.folder)
+        self._posted: list[str] | None = None
 
     def run(self, until: Instant) -> None:
         running, signals = self._running, self._signals
         while not signals.stop:
             running.pulse.beat()
+            self._post_concerns()
             pause = _TURN_SECONDS
             with running.stepping.guarded():
                 if self._host.cycle.next_step().period.start >= until:
                     break
                 if (signals.reload or self._must_reload_again) and not running.tidying.seconds_to_wait:
                     self._reload()
+                self._take_replan_request()
                 pause = min(pause, self._host.take_turn())
             self._tell_systemd()
             if not running.tidying.seconds_to_wait:
@@ -46,6 +53,24 @@ class Loop:
             signals.sleep(pause)
         systemd.notify("STOPPING=1")
         self._finish(until)
+
+    def _take_replan_request(self) -> None:
+        """The `replan` command's. Whoever gave it may have just dropped a file, and expects that to count."""
+        running, request = self._running, self._presence.replan_request
+        if not running.tidying.seconds_to_wait and request.exists():
+            with running.tidying.guarded():
+                running.connections.drain_inboxes(_DRAIN_SECONDS, lambda: self._signals.stop)
+                running.engine.request_replan(running.now(), at_once=True)
+                request.unlink(missing_ok=True)
+                running.tidying.succeeded()
+                log.info("replan requested")
+
+    def _post_concerns(self) -> None:
+        """For `status`. A disk that refuses them has its own concern already."""
+        if (concerns := self._running.concerns()) != self._posted:
+            with suppress(OSError):
+                self._presence.post_concerns(concerns)
+                self._posted = concerns
 
     def _reload(self) -> None:
         self._signals.reload, self._must_reload_again = False, True

@@ -25,6 +25,8 @@ class ServiceState:
         self.attending = Attempts("repair", self.counters.failures.labels("repair"))
         self.tidying = Attempts("housekeeping", self.counters.failures.labels("housekeeping"))
         self.last_step = engine.store.batches.last("step")
+        self.last_plan = engine.store.batches.last_plan()
+        """The last step or replan."""
         self.search: tuple[float, float] | None = None
         """The objective and bound of the search that is under way."""
         self.site_refusal: str | None = None
@@ -59,6 +61,8 @@ class ServiceState:
         self.counters.count_batch(batch)
         if batch.kind == "step":
             self.last_step = batch
+        if batch.quality:
+            self.last_plan = batch
 
     def note_failed_request(self) -> None:
         self.counters.failures.labels("api").inc()
@@ -71,9 +75,10 @@ class ServiceState:
             found.append("The clock is far behind the last committed step: check the host's time.")
         elif not self.is_covered:
             found.append("No committed plan covers the present.")
-        if step and step.quality and step.quality.licence_failed:
+        quality = self.last_plan and self.last_plan.quality
+        if quality and quality.licence_failed:
             found.append("Gurobi refused its licence or the model, so HiGHS planned the last step.")
-        if step and step.quality and step.quality.outcome == "fallback":
+        if quality and quality.outcome == "fallback":
             found.append("No solver gave a plan in time, so the last step was planned by rule of thumb.")
         if self.site_refusal:
             found.append(f"The site file was refused, and the earlier site stays in force: {self.site_refusal}")

@@ -97,6 +97,11 @@ class Batches:
         query = "SELECT * FROM batches WHERE kind = coalesce(?, kind) ORDER BY sequence DESC LIMIT 1"
         return next(map(_record, self._database.rows(query, kind)), None)
 
+    def last_plan(self) -> BatchRecord | None:
+        """The last step or replan."""
+        query = "SELECT * FROM batches WHERE quality IS NOT NULL ORDER BY sequence DESC LIMIT 1"
+        return next(map(_record, self._database.rows(query)), None)
+
     def after(self, sequence: int, limit: int = -1) -> list[BatchRecord]:
         query = "SELECT * FROM batches WHERE sequence > ? ORDER BY sequence LIMIT ?"
         return [_record(row) for row in self._database.rows(query, sequence, limit)]

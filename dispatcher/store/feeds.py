@@ -169,6 +169,24 @@ class Feeds:
         """The latest first."""
         return [FileRecord(*row) for row in self._database.rows("SELECT * FROM files ORDER BY id DESC LIMIT ?", limit)]
 
+    def rejected_since(self, arrived: Instant) -> list[FileRecord]:
+        """The latest first. A file is mended by a later one of its name that has rows and no error.
+
+        Bodies that were posted with no name have nothing to do with each other.
+        """
+        query = "SELECT * FROM files WHERE arrived >= ? ORDER BY id DESC"
+        mended, found = set[str](), []
+        for file in map(FileRecord._make, self._database.rows(query, arrived)):
+            if file.rejected and file.name not in mended:
+                found.append(file)
+            elif file.taken and (file.source, file.name) != ("api", "posted"):
+                mended.add(file.name)
+        return found
+
+    def first_error(self, file: FileRecord) -> Problem | None:
+        query = "SELECT row, field, message FROM problems WHERE file = ? AND level = 'error' ORDER BY rowid LIMIT 1"
+        return next((Problem("error", file.name, *row) for row in self._database.rows(query, file.number)), None)
+
     def problems(self, file: FileRecord, limit: int) -> list[Problem]:
         query = "SELECT level, row, field, message FROM problems WHERE file = ? ORDER BY rowid LIMIT ?"
         rows = self._database.rows(query, file.number, limit)

@@ -3,6 +3,7 @@
 from pydantic import BaseModel, Field
 
 from dispatcher.store import Store
+from dispatcher.views.concerns import port_concerns
 from dispatcher.views.explain import TaskAtRisk, tasks_at_risk
 from dispatcher.views.summary import step_record
 from models.history.ledger import Ledger
@@ -37,12 +38,14 @@ class Status(BaseModel):
     late_teu: int = Field(description="That reached its end after its due time.")
     trains: int = Field(description="That have left.")
     last_step: StepStatus | None
+    last_replan: StepStatus | None = Field(description="The last that changed a move, unless a step has followed it.")
     at_risk: list[TaskAtRisk] = Field(description="Soonest due first.")
+    concerns: list[str] = Field(description="A sentence on each thing that is wrong now, worst first.")
 
 
 def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
     site, last, tally = ledger.site, store.batches.last("step"), tally_at(ledger.state, now)
-    at_risk = tasks_at_risk(store, ledger, now)
+    at_risk, plan = tasks_at_risk(store, ledger, now), store.batches.last_plan()
     return Status(
         site=site.name,
         timezone=site.timezone,
@@ -57,5 +60,7 @@ def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
         late_teu=tally.late_teu,
         trains=tally.trains,
         last_step=StepStatus(**step_record(last, site)) if last else None,
+        last_replan=StepStatus(**step_record(plan, site)) if plan and plan.kind == "replan" else None,
         at_risk=at_risk,
+        concerns=port_concerns(store, ledger.state, at_risk, now),
     )

@@ -6,6 +6,7 @@ import socket
 import time
 from dataclasses import dataclass, field
 from ipaddress import ip_address
+from pathlib import Path
 from typing import Self
 
 from fastapi import Request
@@ -27,10 +28,11 @@ class Access:
     is_on_loopback: bool
 
     @classmethod
-    def of(cls, listener: socket.socket) -> Self:
+    def of(cls, listener: socket.socket, folder: Path | None = None) -> Self:
+        """With no token in the environment, it is the one in the folder's `token` file."""
         is_set = os.environ.get(_TOKEN, "").strip() or os.environ.get(f"{_TOKEN}_FILE")
         try:
-            return cls(read_secret(_TOKEN) if is_set else None, _is_loopback(listener.getsockname()[0]))
+            return cls(read_secret(_TOKEN) if is_set else _token_in(folder), _is_loopback(listener.getsockname()[0]))
         except ValueError as error:
             raise refusal(_TOKEN, str(error)) from None
 
@@ -65,6 +67,18 @@ class Access:
     def _signed(self, expires: str) -> str:
         signature = hmac.digest(os.fsencode(self.token or ""), f"sign-in until {expires}".encode(), "sha256")
         return f"{expires}.{signature.hex()}"
+
+
+def _token_in(folder: Path | None) -> str | None:
+    if folder is None or not os.path.lexists(file := folder / "token"):
+        return None
+    try:
+        token = file.read_text("utf-8-sig").strip()
+    except (OSError, UnicodeError):
+        raise refusal(file, "it cannot be read as text: let the service's user read it, or remove it") from None
+    if not token:
+        raise refusal(file, "it is empty: write the API's token into it, or remove it")
+    return token
 
 
 def _is_proxied(request: Request) -> bool:

@@ -16,7 +16,6 @@ from models.times import EPOCH, NEVER
 
 class ServiceStatus(Status):
     ready: bool = Field(description="Whether a committed plan covers the present.")
-    concerns: list[str] = Field(description="A sentence on each thing that is wrong now.")
 
 
 class MovePage(BaseModel):
@@ -31,7 +30,8 @@ def query_routes(running: Backend) -> APIRouter:
     def status() -> ServiceStatus:
         """How the port and the service stand, with the boxes at risk."""
         port = status_of(running.store, running.ledger, running.now())
-        return ServiceStatus(**dict(port), ready=running.is_covered, concerns=running.concerns())
+        port.concerns = [*running.concerns(), *port.concerns]
+        return ServiceStatus(**dict(port), ready=running.is_covered)
 
     @router.get("/moves", response_model=MovePage)
     def moves(

@@ -114,3 +114,12 @@ def test_a_replan_reaches_into_a_period_that_is_published_but_has_not_begun(driv
     port = drive(SITE, lead=600).tell(235, task(due=400))
     assert port.finish()["delivered_teu"] == 2
     assert {move.step for move in port.moves()} == {at(235.25), at(240)}
+
+
+def test_a_repairs_bound_covers_the_plans_that_would_revoke_moves(drive):
+    """K has the only seat, and stands. Giving it to L would send a worth of 4, and M's is 1 either way."""
+    site = make_site([slot("S3", "03:00", capacity_teu=2), slot("W", "03:50", destination="Milan", min_load=0)])
+    port = drive(site, task(release=100, due=200)).run_to(20)
+    port.send(task("L", due=200, priority=2), task("M", boxes=1, destination="Milan", due=235))
+    replan = port.tell(20, event("outage", "truck-1", 1000, 1010)).status().last_replan
+    assert (replan.objective, replan.bound, replan.outcome) == (3, 5, "stalled")

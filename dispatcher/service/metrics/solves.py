@@ -1,4 +1,4 @@
-"""Gauges of the last step, the search under way, and the service itself. They are read from memory."""
+"""Gauges of the last step or replan, the search under way, and the service itself. They are read from memory."""
 
 import math
 from collections.abc import Iterator
@@ -11,14 +11,14 @@ from models.planning.plan import gap_between
 
 
 def last_step(running: ServiceState) -> Iterator[Metric]:
-    quality = running.last_step.quality if running.last_step else None
+    quality = running.last_plan.quality if running.last_plan else None
     for name, field, meaning in (
-        ("solve_gap_ratio", "gap", "The last step's (bound - objective) / bound."),
-        ("solve_objective_teu", "objective", "Weighted TEU that the last step's plan sends within its horizon."),
-        ("solve_bound_teu", "bound", "Weighted TEU that no plan of the last step could beat."),
-        ("solve_last_duration_seconds", "seconds", "Time that the last step took to plan."),
-        ("solve_model_columns", "columns", "Variables of the last step's largest model."),
-        ("solve_model_rows", "rows", "Constraints of the last step's largest model."),
+        ("solve_gap_ratio", "gap", "The last step's or replan's (bound - objective) / bound."),
+        ("solve_objective_teu", "objective", "Weighted TEU that the last plan sends within its horizon."),
+        ("solve_bound_teu", "bound", "Weighted TEU that no plan could send in place of the last."),
+        ("solve_last_duration_seconds", "seconds", "Time that the last plan took."),
+        ("solve_model_columns", "columns", "Variables of the last plan's largest model."),
+        ("solve_model_rows", "rows", "Constraints of the last plan's largest model."),
         ("solve_licence_failed", "licence_failed", "1 if HiGHS planned the last step because Gurobi refused."),
     ):
         yield gauge(name, meaning, float(getattr(quality, field)) if quality else None)
