@@ -69,7 +69,7 @@ class _Rounds:
         trials = [self._following(answer)] if answer and self._is_worth_scheduling(answer) else []
         trials += [best] if best.waiting and (self._taken or not trials) else []
         self._without_hope = 0 if trials else self._without_hope + 1
-        found = scheduler.searched(trials, self._params.growth**self._fruitless) if trials else best
+        found = scheduler.searched(trials, self._params.growth**self._taken) if trials else best
         self._fell_short = answer is not None and found.delivered() < answer.delivered - 0.5
         has_gained = found.rank.prize > best.rank.prize and not found.short_trains
         if has_gained or (not self._taken and found.rank > best.rank and not found.short_trains):

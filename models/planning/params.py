@@ -38,13 +38,13 @@ class Params:
 
     # Ruin and recreate.
     most_routes: int = 3
-    most_stops: int = 8
+    most_stops: int = 4
     """A turn takes up to so many stops in a row out of each of so many routes,"""
     most_mates: int = 6
     """or so many boxes off one train or yard's cranes,"""
     most_waiting: int = 4
     """and adds so many boxes that wait."""
-    most_vehicles: int = 16
+    most_vehicles: int = 10
     """That a turn may put them on."""
     most_choices: int = 3
     most_places: int = 3
@@ -53,13 +53,14 @@ class Params:
     """The stops that a box may ride past."""
     blink: float = 0.02
     """The share of good places that an insertion passes over."""
-    push_weight: float = 0.05
+    push_weight: float = 0.02
     """What an insertion reckons for each second by which it puts the rest of a route off."""
     noise: int = 600
     """Seconds of chance in the order of a box's choices."""
     trip_limit: int = 20 * MINUTE
     """Most turns take no place on a shuttle that costs more seconds than this."""
-    first_temperature: float = 240
+    heat: float = 1
+    """A search's first temperature, in seconds, over the root of its work for each leg. A longer one may stray further."""
     last_temperature: float = 15
     """Seconds."""
 
@@ -70,14 +71,14 @@ class Params:
     """Of the first search, for each leg on a vehicle."""
     least_work: int = 1_000_000
     polish_a_leg: int = 20_000
-    work_a_second: int = 60_000_000
+    work_a_second: int = 50_000_000
     """A step does no more work in one chain than this, for each second of its time limit."""
     polish_share: float = 0.4
     """Of that work, what is kept for saving working minutes at the end."""
     first_share: float = 0.3
     """Of the first search's work, what the rule of thumb's schedule gets."""
-    growth: float = 1.6
-    """Each round that gains nothing gives the next so many times the work."""
+    growth: float = 2
+    """Each round gives the next so many times the work."""
     fruitless_rounds: int = 6
     hopeless_rounds: int = 2
     """A step stalls after so many rounds in a row that gain nothing, or in which the model promises nothing."""

@@ -69,11 +69,11 @@ def _recount(t: Tables) -> None:
     """After the choices, or the trains that run, have changed."""
     boxes, choices, prize = t.box, t.choice, 0
     for box in range(boxes.count):
-        best = 0
+        best = gain = 0
         for choice in range(choices.first[boxes.group[box]], choices.first[boxes.group[box] + 1]):
             if choices.train[choice] == NONE or t.train.runs[choices.train[choice]]:
-                best = max(best, choices.prize[choice])
-        boxes.best_prize[box] = best
+                best, gain = max(best, choices.prize[choice]), max(gain, choices.prize[choice] - choices.cost[choice])
+        boxes.best_prize[box], boxes.best_gain[box] = best, gain
         update_waiting(t, box)
         keep(t)
         prize += boxes.prize[box]

@@ -57,7 +57,7 @@ def _take_turn(t: Tables, least: int) -> bool:
             cells[DIRTY] = 0
             return False
         remove_box(t, scratch.removed[index])
-        within_reach += t.box.best_prize[scratch.removed[index]]
+        within_reach += t.box.best_gain[scratch.removed[index]]
     if not retime(t):
         return False
     # A new shuttle trip pays only once several boxes share it, so most turns allow none.
@@ -68,7 +68,7 @@ def _take_turn(t: Tables, least: int) -> bool:
         box = scratch.removed[index]
         if is_full(t) or t.sums[PRIZE] + within_reach + relief - t.sums[COST] < least:
             return False
-        within_reach -= t.box.best_prize[box]
+        within_reach -= t.box.best_gain[box]
         if not insert_box(t, box) and t.group.aboard[t.box.group[box]] != NONE:
             return False
     return t.sums[PRIZE] - t.sums[COST] >= least

@@ -179,6 +179,8 @@ class Boxes:
     legs: Column = column()
     """How many are placed."""
     best_prize: Column = column()
+    best_gain: Column = column()
+    """The most that any of its choices gives: the prize, and the prize less the cost."""
     waiting: Column = column()
     """The boxes that could win more than they do, in no order."""
     waiting_at: Column = column()

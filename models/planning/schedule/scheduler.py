@@ -1,5 +1,6 @@
 """One step's scheduling: the first schedule, each search within the step's budget of work, and the checked plan."""
 
+import math
 from collections.abc import Collection, Sequence
 from random import Random
 
@@ -60,7 +61,7 @@ class Scheduler:
         """With less work for the vehicles. Its seed and work do not depend on how many rounds came before."""
         params, self._runner.rng = self._params, Random(self._params.seed)
         work = min(params.polish_a_leg * schedule.vehicle_legs, self.search.work_to_polish)
-        effort = Effort(work, params.first_temperature, params.last_temperature)
+        effort = self._cooling(work)
         found = annealed([schedule] * params.chains, effort) if work else []
         return best_of([schedule, *(other for other in found if set(other.short_trains) <= set(schedule.short_trains))])
 
@@ -71,7 +72,11 @@ class Scheduler:
         params = self._params
         work = int(min(max(params.work_a_leg * self._legs, params.least_work) * share, self.search.work_left / 2)) + 1
         self.search.work_left -= work
-        return Effort(work, params.first_temperature, params.last_temperature, self._prize_at(self._counted))
+        return self._cooling(work)._replace(enough=self._prize_at(self._counted))
+
+    def _cooling(self, work: int) -> Effort:
+        first = self._params.heat * math.sqrt(work / max(self._legs, 1))
+        return Effort(work, max(first, self._params.last_temperature), self._params.last_temperature)
 
     def _prize_at(self, delivered: float) -> int:
         """Of a schedule that delivers so much, and leaves nothing else to gain. Each box's prize is rounded."""
