@@ -1,6 +1,7 @@
 """The cases of `tests/cases/`, and sites unlike them."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -16,7 +17,8 @@ from models.port.site import Site
 from models.times import Instant, instant
 
 _FOLDER = Path(__file__).parents[1] / "tests" / "cases"
-_SECONDS_A_STEP = {"small": 10, "paper": 10, "live": 10, "tenfold": 30}
+_SECONDS_A_STEP = {"road": 20, "tenfold": 30, "whole": 30}
+_USUAL_SECONDS = 10
 Tables = dict[str, Any]
 
 
@@ -28,6 +30,11 @@ class Case:
     tasks: tuple[Task, ...]
     start: Instant
     end: Instant
+    best_known: int | None = None
+
+    def with_tables(self, change: Callable[[Tables], Tables]) -> "Case":
+        tables = self.site.model_dump(exclude_unset=True)
+        return replace(self, site=Site.model_validate(tables | change(tables)), best_known=None)
 
     def with_planning(self, **planning: object) -> "Case":
         return replace(self, site=self.site.with_planning(**planning))
@@ -37,28 +44,44 @@ def all_cases() -> list[Case]:
     with (_FOLDER / "index.csv").open(encoding="utf-8") as index:
         listed = [_read(row) for row in csv.DictReader(index)]
     by_name = {case.name: case for case in listed}
-    odd = [*_odd_cases(by_name["complete-small-flexible-DS3"], "day"), *_odd_cases(by_name["live"], "live")]
-    return [*listed, *odd, *(_reshuffled(by_name["live"], seed) for seed in range(1, 5))]
+    live = by_name["live"]
+    return [
+        *listed,
+        *(_with_three_trucks(case) for case in listed if case.group == "paper"),
+        *(replace(live.with_planning(seed=seed), group="seeds", name=f"live-seed-{seed}") for seed in range(1, 5)),
+        *(_reshuffled(live, seed) for seed in range(1, 5)),
+        *_odd_cases(by_name["complete-small-flexible-DS3"], "day"),
+        *_odd_cases(live, "live"),
+    ]
+
+
+def cases_matching(pattern: str) -> list[Case]:
+    """`pattern` is a regular expression for GROUP/CASE."""
+    return [case for case in all_cases() if re.search(pattern, f"{case.group}/{case.name}")]
 
 
 def _read(row: dict[str, str]) -> Case:
     site = read_site(_FOLDER / row["site"])
-    site = site.with_planning(solver="highs", time_limit_seconds=_SECONDS_A_STEP[row["group"]])
+    site = site.with_planning(solver="highs", time_limit_seconds=_SECONDS_A_STEP.get(row["group"], _USUAL_SECONDS))
     start, end = (instant(datetime.fromisoformat(row[key]).replace(tzinfo=site.zone)) for key in ("start", "end"))
     tasks = tuple(news for _, news in read_path(_FOLDER / row["demand"], site, start).entries if isinstance(news, Task))
-    return Case(row["group"], row["case"], site, tasks, start, end)
+    return Case(row["group"], row["case"], site, tasks, start, end, int(row["best_known"]))
+
+
+def _with_three_trucks(case: Case) -> Case:
+    return replace(case.with_tables(lambda site: {"trucks": site["trucks"][:3], "shuttles": []}), group="three-trucks")
 
 
 def _reshuffled(case: Case, seed: int) -> Case:
-    """The same tasks with their destinations dealt anew. One run of `live` owes a dozen TEU to luck."""
+    """The same tasks with their destinations dealt anew."""
     destinations = Random(seed).sample([task.destination for task in case.tasks], len(case.tasks))
     tasks = tuple(replace(task, destination=to) for task, to in zip(case.tasks, destinations, strict=True))
-    return replace(case, group="reshuffled", name=f"{case.name}-reshuffled-{seed}", tasks=tasks)
+    return replace(case, group="reshuffled", name=f"{case.name}-reshuffled-{seed}", tasks=tasks, best_known=None)
 
 
 def _odd_cases(case: Case, prefix: str) -> Iterator[Case]:
     def odd(name: str, changed: Case) -> Case:
-        return replace(changed, group="odd", name=f"{prefix}-{name}")
+        return replace(changed, group="odd", name=f"{prefix}-{name}", best_known=None)
 
     changes: dict[str, Callable[[Tables], Tables]] = {
         "half-the-trucks": lambda site: {"trucks": site["trucks"][::2]},
@@ -68,8 +91,7 @@ def _odd_cases(case: Case, prefix: str) -> Iterator[Case]:
         "odd-minutes": _with_odd_minutes,
     }
     for name, change in changes.items():
-        tables = case.site.model_dump(exclude_unset=True)
-        yield odd(name, replace(case, site=Site.model_validate(tables | change(tables))))
+        yield odd(name, case.with_tables(change))
     yield odd("short-periods", case.with_planning(window_hours=3, commit_hours=1.5))
     yield odd("long-periods", case.with_planning(window_hours=12, commit_hours=12))
     backlog = [

@@ -1,27 +1,28 @@
-"""What the planner sends, how long it takes and how much memory it needs, beside its two baselines.
+"""What the planner sends, how long it takes and how much memory it needs.
 
-usage: python -m benchmarks.planning [--match PATTERN] [--methods auto thumb exact]
+usage: python -m benchmarks.planning [--match PATTERN] [--method auto|thumb|exact]
 """
 
 import argparse
 import logging
-import re
 import resource
 import statistics
 import time
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
-from itertools import groupby
+from itertools import groupby, repeat
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from adapters.reading import Entry, Reading
-from benchmarks.cases import Case, all_cases
+from benchmarks.cases import Case, cases_matching
 from dispatcher.engine.planner import Planner
 from dispatcher.logs import set_up_logs
 from dispatcher.offline.simulate import simulate
 from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
+from models.planning.params import Params
 from models.planning.plan import Plan, Quality
 from models.planning.schedule.scheduler import first_schedule
 from models.planning.search import Search
@@ -29,20 +30,17 @@ from models.planning.window import Window
 from models.solvers.session import Solvers, SolverSettings
 from models.times import EPOCH
 
-EXACT_SECONDS = 120
-EXACT_CASES = (
-    "complete-large-periodic-DS1",
-    "complete-small-flexible-DS2",
-    "incomplete-large-periodic-DS1",
-    "incomplete-small-periodic-DS2",
-)
+EXACT_SECONDS = 60
+_LISTED = "^(?!odd|reshuffled)"
 
 
 class Result(NamedTuple):
     delivered: int
     stranded: int
     truck_minutes: int
+    empty_minutes: int
     first_bound: float
+    cpu_seconds: float
     seconds: float
     megabytes: int
 
@@ -58,60 +56,76 @@ class RuleOfThumb(Planner):
         return Plan(moves, score, Quality(window.horizon_end, "none", "thumb", "fallback", 0, score.delivered, 0))
 
 
-def measure(case: Case, method: str) -> Result:
+def measure(case: Case, method: str, params: Params) -> Result:
     """For a process of its own, whose peak memory is then the case's."""
     set_up_logs(logging.WARNING, readable=True)
     if method == "exact":
         case = case.with_planning(method="exact", time_limit_seconds=EXACT_SECONDS)
+    planner = (RuleOfThumb if method == "thumb" else Planner)(strict=True, params=params)
     reading = Reading(case.name, [Entry(None, task) for task in case.tasks])
     with TemporaryDirectory() as folder:
         out, began = Path(folder), time.monotonic()
-        summary = simulate(
-            case.site, [reading], out, case.start, case.end, RuleOfThumb() if method == "thumb" else None
-        )
+        summary = simulate(case.site, [reading], out, case.start, case.end, planner)
         seconds = time.monotonic() - began
-        peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+        usage = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
         if violations := verify_folder(out)["violations"]:
             raise RuntimeError(f"{case.name} breaks the rules: {violations[0]}")
         with Store(out) as store:
-            moves = store.batches.published(EPOCH)
-    trucking = sum(move.end - move.start for move in moves if move.carrier in case.site.truck) // 60
-    sent, stranded, bound = summary["delivered_teu"], summary["stranded_teu"], summary["steps"][0]["bound"]
-    return Result(sent, stranded, trucking, bound, seconds, peak // 1024)
+            trucking = [move for move in store.batches.published(EPOCH) if move.carrier in case.site.truck]
+    return Result(
+        delivered=summary["delivered_teu"],
+        stranded=summary["stranded_teu"],
+        truck_minutes=sum(move.end - move.start for move in trucking) // 60,
+        empty_minutes=sum(move.end - move.start for move in trucking if not move.boxes) // 60,
+        first_bound=summary["steps"][0]["bound"],
+        cpu_seconds=sum(used.ru_utime + used.ru_stime for used in usage),
+        seconds=seconds,
+        megabytes=max(used.ru_maxrss for used in usage) // 1024,
+    )
 
 
-def show(name: str, method: str, result: Result) -> None:
-    bound = f"{result.first_bound:.0f}" if method == "auto" else ""
-    figures = f"{result.delivered:7}{result.stranded:9}{result.truck_minutes:10}{bound:>12}"
-    print(f"{name:36}{method:6}{figures}{result.seconds:9.1f}{result.megabytes:6}", flush=True)
+def measure_each(cases: Sequence[Case], method: str, params: Params) -> Iterator[Result]:
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        yield from pool.map(measure, cases, repeat(method), repeat(params))
 
 
-def total(results: list[Result]) -> Result:
+def total(results: Sequence[Result]) -> Result:
     """Sums, with the median time and the largest memory."""
-    delivered, stranded, trucking, bounds, seconds, megabytes = zip(*results, strict=True)
-    sums = sum(delivered), sum(stranded), sum(trucking), sum(bounds)
-    return Result(*sums, statistics.median(seconds), max(megabytes))
+    sums = Result(*map(sum, zip(*results, strict=True)))
+    return sums._replace(
+        seconds=statistics.median(result.seconds for result in results),
+        megabytes=max(result.megabytes for result in results),
+    )
+
+
+def show_header() -> None:
+    names = ("best known", "TEU", "stranded", "truck min", "empty min", "1st bound", "CPU s", "seconds", "MB")
+    print(f"{'':36}{''.join(f'{name:>11}' for name in names)}")
+
+
+def show(name: str, best_known: int | None, result: Result) -> None:
+    figures = "".join(f"{figure:11.{isinstance(figure, float):d}f}" for figure in result)
+    print(f"{name:36}{'' if best_known is None else best_known:>11}{figures}", flush=True)
+
+
+def show_groups(cases: Sequence[Case], results: Iterator[Result]) -> None:
+    show_header()
+    for group, members in groupby(cases, key=lambda case: case.group):
+        of_group = []
+        for case in members:
+            of_group.append(next(results))
+            show(case.name, case.best_known, of_group[-1])
+        if len(of_group) > 1:
+            show(f"== {group}", None, total(of_group))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--match", default="", help="a regular expression for GROUP/CASE")
-    parser.add_argument("--methods", nargs="+", choices=("auto", "thumb", "exact"), default=("auto", "thumb", "exact"))
+    parser.add_argument("--match", default=_LISTED, help="a regular expression for GROUP/CASE")
+    parser.add_argument("--method", choices=("auto", "thumb", "exact"), default="auto")
     options = parser.parse_args()
-    chosen = [case for case in all_cases() if re.search(options.match, f"{case.group}/{case.name}")]
-    print(f"{'':42}{'TEU':>7}{'stranded':>9}{'truck min':>10}{'first bound':>12}{'seconds':>9}{'MB':>6}")
-    for method in options.methods:
-        cases = [case for case in chosen if method != "exact" or case.name in EXACT_CASES]
-        # The paper's model keeps one core busy for many minutes a case; `auto` uses two.
-        with ProcessPoolExecutor(2 if method == "exact" else 1, max_tasks_per_child=1) as pool:
-            measured = zip(cases, pool.map(measure, cases, [method] * len(cases)), strict=True)
-            for group, members in groupby(measured, key=lambda pair: pair[0].group):
-                results = []
-                for case, result in members:
-                    results.append(result)
-                    show(case.name, method, result)
-                if len(results) > 1:
-                    show(f"== {group}", method, total(results))
+    cases = cases_matching(options.match)
+    show_groups(cases, measure_each(cases, options.method, Params()))
 
 
 if __name__ == "__main__":

@@ -50,7 +50,10 @@ def preference(window: Window, params: Params, due: Instant, departs: Instant | 
     """The tie-break for sending one TEU: urgent boxes first, and on the early trains. With no train, None `departs`."""
     urgency = min(max(1 - (due - window.start) / (2 * DAY), 0), 1)
     waits = 0 if departs is None else (departs - window.start) / DAY
-    return params.last_chance * (1 if due <= window.horizon_end else urgency / 2) - params.day_sooner * (1 + urgency) * waits
+    return (
+        params.last_chance * (1 if due <= window.horizon_end else urgency / 2)
+        - params.day_sooner * (1 + urgency) * waits
+    )
 
 
 def working_seconds(moves: Sequence[Move]) -> int:
