@@ -93,7 +93,8 @@ class _Rounds:
         solver = AssignmentSolver(
             self._search, self._problem, self._flows, Penalties(self._params, scale, best.truck_ratio()), kept
         )
-        return solver.search(1 + 10 * (self._fruitless // 2), self._taken) if self._taken % 2 else solver.dive()
+        turn = self._taken
+        return solver.search(1 + 10 * (self._fruitless // 2), turn) if turn % 2 else solver.dive(turn)
 
     def _following(self, answer: Answer) -> Schedule:
         trial = self.best.copy()

@@ -1,6 +1,6 @@
 """Every tuning number of the planner, with its unit. `benchmarks/ablation.py` measures what each is worth.
 
-Work is the kernel's count of what it has done. A million of it take about 5 ms of one core.
+Work is the kernel's count of what it has done. A million of it take about 10 ms of one core.
 """
 
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ class Params:
     trip_limit: int = 20 * MINUTE
     """Most turns take no place on a shuttle that costs more seconds than this."""
     heat: float = 1
-    """A search's first temperature, in seconds, over the root of its work for each leg. A longer one may stray further."""
+    """A search's first temperature, in seconds, over the root of its work for each leg: a longer one strays further."""
     last_temperature: float = 15
     """Seconds."""
 
@@ -91,6 +91,9 @@ class Params:
     """Beyond this it blurs times, so that groups merge."""
     most_flows: int = 8000
     """Beyond this the later trains keep their yards."""
+    stride: int = 3
+    sample_share: float = 0.8
+    """Of the trains that unused slots could run, one in so many is sampled, within this share of the flows."""
     bucket: int = 30 * MINUTE
     most_buckets: int = 96
     """The stretches of time in which the fleet's work is counted."""

@@ -47,19 +47,25 @@ class Flows:
             self._onto[train] = [flow for group in groups for flow in self._flows(group, train)]
         return self._onto[train]
 
-    def within_budget(self, incumbent: Collection[TrainOption]) -> list[TrainOption]:
-        """The incumbent's trains, and the soonest of the others."""
-        left = self._problem.params.most_flows - sum(len(self.onto(train)) for train in incumbent)
-        found = []
-        for train in self._problem.trains:
-            if train in incumbent or train.is_promised:
-                found.append(train)
-            elif left > 0 and sum(f.group.teu * len(f.group.boxes) for f in self.onto(train)) >= max(
-                train.missing_teu, 1
-            ):
-                found.append(train)
-                left -= len(self.onto(train))
-        return found
+    def within_budget(self, incumbent: Collection[TrainOption], turn: int) -> list[TrainOption]:
+        """The incumbent's trains, a sample of the slots that it leaves unused, and the soonest of the others.
+
+        The sample reaches the end of the horizon, where the last boxes need a train. Each turn has another.
+        """
+        params, trains = self._problem.params, self._problem.trains
+        found = {train for train in trains if train in incumbent or train.is_promised}
+        used = {train.departure for train in found}
+        sample = [train for train in trains if train.departure not in used][turn % params.stride :: params.stride]
+        left = params.most_flows - sum(len(self.onto(train)) for train in found)
+        for candidates, reserved in ((sample, left * (1 - params.sample_share)), (trains, 0)):
+            for train in candidates:
+                if left > reserved and train not in found and self._can_fill(train):
+                    found.add(train)
+                    left -= len(self.onto(train))
+        return [train for train in trains if train in found]
+
+    def _can_fill(self, train: TrainOption) -> bool:
+        return sum(flow.group.teu * len(flow.group.boxes) for flow in self.onto(train)) >= max(train.missing_teu, 1)
 
     def _merged(self, groups: list[BoxGroup], blur: float) -> list[BoxGroup]:
         problem, window = self._problem, self._problem.window

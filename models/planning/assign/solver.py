@@ -58,9 +58,9 @@ class AssignmentSolver:
         self._search, self._problem, self._flows, self._penalties, self._kept = search, problem, flows, penalties, kept
         self._incumbent = set(kept.values())
 
-    def dive(self) -> Answer | None:
+    def dive(self, turn: int) -> Answer | None:
         """Fix the trains that the relaxation is surest of, a few at a time. That is far quicker than a search."""
-        trains = self._flows.within_budget(self._incumbent)
+        trains = self._flows.within_budget(self._incumbent, turn)
         if len(trains) <= self._problem.params.few_trains:
             return self.with_trains(trains)
         it = self._model(trains)
@@ -82,11 +82,11 @@ class AssignmentSolver:
             else None
         )
 
-    def search(self, nodes: int, seed: int) -> Answer | None:
+    def search(self, nodes: int, turn: int) -> Answer | None:
         """Branch and bound from the incumbent's trains."""
-        it = self._model(self._flows.within_budget(self._incumbent))
+        it = self._model(self._flows.within_budget(self._incumbent, turn))
         start = {column: float(train in self._incumbent or train.is_promised) for train, column in it.runs.items()}
-        return self._answer(it, self._solved(it.model, nodes, start, seed))
+        return self._answer(it, self._solved(it.model, nodes, start, turn))
 
     def with_trains(self, trains: Collection[TrainOption]) -> Answer | None:
         it = self._model(trains)
