@@ -30,6 +30,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs eslint --format unix --max-warnings 0 dispatcher/board/assets/scripts
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.planning

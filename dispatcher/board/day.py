@@ -1,7 +1,8 @@
-"""One day of the plan: its moves, departures, outages and stock."""
+"""One day of the plan: its moves, trains, outages, closed hours and stock."""
 
 from typing import Any
 
+from dispatcher.board.arrivals import arrivals_on, unloading_of
 from dispatcher.board.departures import departures_of, slots_of
 from dispatcher.board.pulse import Day
 from dispatcher.board.stock import stock_of
@@ -17,9 +18,10 @@ def plan_of(store: Store, ledger: Ledger, now: Instant, day: Day) -> dict[str, A
     """A move is a row, because a large port has tens of thousands a day. Its columns are in `scripts/plan.js`."""
     around = PlanContext(store, ledger, now, (day.start, day.end))
     state = around.past
-    slots = slots_of(state, day)
-    first = min([day.start - _longest_move(state), *(slot.opens for slot in slots)])
-    last = max([day.end, *(slot.departs for slot in slots), _last_move_of_stock(state, day)])
+    slots, arrivals = slots_of(state, day), arrivals_on(state, day)
+    first = min([day.start - _longest_move(state), *(slot.opens for slot in slots), *(a.arrives for a in arrivals)])
+    last = max([day.end, *(slot.departs for slot in slots), *(a.leaves for a in arrivals)])
+    last = max(last, _last_move_of_stock(state, day))
     older = store.batches.standing(first, min(last + 1, ledger.since))
     moves = in_order(move for move in (*older, *ledger.moves, *around.draft) if first <= move.start <= last)
 
@@ -34,6 +36,13 @@ def plan_of(store: Store, ledger: Ledger, now: Instant, day: Day) -> dict[str, A
             if move.start < day.end and (move.start >= day.start or move.end > day.start)
         ],
         "departures": departures_of(state, slots, moves, teu),
+        "arrivals": unloading_of(state, arrivals, moves, teu),
+        "closed": [
+            {"target": target, "start": start, "end": end}
+            for target, hours in state.site.hours.items()
+            for start, end in hours.calendar(day.start, day.end).closed
+            if start < day.end and end > day.start
+        ],
         "stock": stock_of(state, moves, day),
         "outages": [
             {"target": target, "start": start, "end": end}
@@ -51,5 +60,5 @@ def _longest_move(state: State) -> int:
 
 
 def _last_move_of_stock(state: State, day: Day) -> Instant:
-    moved = (box for box in state.boxes.values() if box.stage is not Stage.QUAY)
+    moved = (box for box in state.boxes.values() if not box.is_at_origin)
     return max((box.ready for box in moved if state.task_of(box).release <= day.end), default=day.end)

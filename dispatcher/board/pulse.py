@@ -66,11 +66,14 @@ def _outline(site: Site) -> dict[str, Any]:
                 "position": terminal.position,
                 "stack": terminal.stack,
                 "cranes": terminal.cranes,
+                "isDepot": terminal.kind == "depot",
                 "hasQuay": terminal.has_quay,
                 "hasYard": terminal.has_yard,
             }
             for terminal in site.terminals
         ],
+        "hasDepartures": bool(site.slot),
+        "hasArrivals": bool(site.arrival),
         "trucks": list(site.truck),
         "shuttles": list(site.shuttle),
         "roads": _links(site.roads),

@@ -41,20 +41,20 @@ def _stays_ended_by(moves: Iterable[Move], state: State) -> Iterator[_Stay]:
         if move.kind != "crane":
             continue
         for box in filter(None, map(state.boxes.get, move.boxes)):
-            if move.action == "load" and not move.resource.endswith("/stack"):
-                yield _Stay(Stage.YARD, move.source, box, in_yard_since.get(box.id, EPOCH), move.start)
-            elif move.action != "unload":
-                yield _Stay(Stage.QUAY, move.source, box, state.task_of(box).release, move.start)
+            if move.action != "unload":
+                is_first = box.id not in in_yard_since and move.source == box.origin
+                if is_first and (box.first_stage is Stage.YARD or move.resource.endswith("/stack")):
+                    yield _Stay(box.first_stage, move.source, box, state.task_of(box).release, move.start)
+                else:
+                    yield _Stay(Stage.YARD, move.source, box, in_yard_since.get(box.id, EPOCH), move.start)
             if move.action != "load":
                 in_yard_since[box.id] = move.end
 
 
 def _last_stays(state: State) -> Iterator[_Stay]:
-    """A box that never leaves its quay counts only while it is wanted."""
+    """A box that never leaves its origin counts only while it is wanted."""
     for box in state.boxes.values():
-        if box.stage is Stage.YARD:
+        if box.stage in (Stage.QUAY, Stage.YARD):
             task = state.task_of(box)
-            yield _Stay(Stage.YARD, box.at, box, box.ready, task.announced if task.cancelled else NEVER)
-        elif box.stage is Stage.QUAY:
-            task = state.task_of(box)
-            yield _Stay(Stage.QUAY, box.at, box, task.release, task.announced if task.cancelled else task.due)
+            start, end = (task.release, task.due) if box.is_at_origin else (box.ready, NEVER)
+            yield _Stay(box.stage, box.at, box, start, task.announced if task.cancelled else end)

@@ -7,6 +7,7 @@ import { masthead, notices, tabs } from "./frame.js";
 import { currentPlace, watchPlace } from "./place.js";
 import { NoAnswer } from "./service.js";
 import { watchTips } from "./tooltip.js";
+import { arrivals } from "./views/arrivals.js";
 import { departures } from "./views/departures.js";
 import { feeds } from "./views/feeds.js";
 import { map } from "./views/map.js";
@@ -20,7 +21,8 @@ const PULSE_MS = 3000;
 const VIEWS = {
   timeline: { label: "Timeline", draw: timeline },
   map: { label: "Map", draw: map },
-  departures: { label: "Departures", draw: departures },
+  departures: { label: "Departures", draw: departures, suits: (site) => site.hasDepartures },
+  arrivals: { label: "Arrivals", draw: arrivals, suits: (site) => site.hasArrivals },
   tasks: { label: "Tasks", draw: tasks },
   work: { label: "Work lists", draw: workList },
   solves: { label: "Solves", draw: solves },

@@ -6,17 +6,19 @@ import { addressOf } from "./place.js";
 import { icon } from "./widgets.js";
 
 export function figures(context) {
-  const { status } = context.pulse;
+  const { status, site } = context.pulse;
   const teu = (value) => [number(value), h("small", " TEU")];
-  const behind = status.demand_teu - status.delivered_teu - status.waiting_teu;
-  const trains = `of ${number(status.demand_teu)}, on ${count(status.trains, "train")}`;
+  const behind = status.missed_teu;
+  const trains = site.hasDepartures ? `; ${count(status.trains, "train")} gone` : "";
+  const late = status.late_teu ? `; ${number(status.late_teu)} late` : "";
+  const delivered = `of ${number(status.demand_teu)}${late}${trains}`;
   const stranded = status.stranded_teu ? `(${number(status.stranded_teu)} stranded)` : "so far";
   const missed = `${number(behind)} missed ${stranded}`;
   return h(
     "section.figures",
     { "aria-label": "Summary" },
     context.source.isLive ? [health(context), nextStep(context.pulse)] : [outcome(context, behind), steps(context)],
-    figure("Delivered", teu(status.delivered_teu), trains, { view: "departures" }),
+    figure("Delivered", teu(status.delivered_teu), delivered, { view: site.hasDepartures ? "departures" : "tasks" }),
     figure("Waiting", teu(status.waiting_teu), "announced, not yet due", { view: "tasks" }),
     figure("At risk", teu(status.at_risk_teu), missed, { view: "tasks" }, status.at_risk_teu ? "warn" : null),
     context.source.isLive ? lastGap(status.last_step) : meanGap(context.solves),

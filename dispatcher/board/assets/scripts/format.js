@@ -49,3 +49,6 @@ export const percent = (ratio, digits = 1) => `${(100 * ratio).toFixed(digits)}%
 export const count = (n, one, many = `${one}s`) => `${number(n)} ${n === 1 ? one : many}`;
 export const sum = (items, measure) => items.reduce((total, item) => total + measure(item), 0);
 export const clamp = (value, low, high) => Math.max(low, Math.min(high, value));
+
+/** For searching: a number is painted on a box with spaces, and feeds spell it in any way. */
+export const compact = (text) => text.replace(/[\s-]/g, "").toLowerCase();

@@ -34,8 +34,9 @@ function absence({ status }, pulse) {
   return `The service ${what}.${age} This page keeps trying.`;
 }
 
-export function tabs({ place }, views, current) {
+export function tabs({ place, pulse }, views, current) {
   const tab = ([view, { label }]) =>
     h("a", { href: addressOf({ view, at: place.at }), "aria-current": view === current && "page" }, label);
-  return h("nav.tabs", { "aria-label": "Views" }, Object.entries(views).map(tab));
+  const offered = Object.entries(views).filter(([, { suits }]) => suits?.(pulse.site) ?? true);
+  return h("nav.tabs", { "aria-label": "Views" }, offered.map(tab));
 }

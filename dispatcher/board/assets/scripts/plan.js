@@ -25,6 +25,8 @@ export async function planBetween(source, days, start, end) {
     moves: within("moves", "start", "end"),
     outages: within("outages", "start", "end"),
     departures: within("departures", "opens", "departs"),
+    arrivals: within("arrivals", "arrives", "leaves"),
+    closed: within("closed", "start", "end"),
   };
 }
 

@@ -1,5 +1,7 @@
 // The report's source of answers: those that `report.py` packed into the page.
 
+import { compact } from "./format.js";
+
 const unpacked = new Map();
 
 function unpack(name) {
@@ -21,7 +23,11 @@ export async function recording() {
     day: (date) => answer(`day ${date}`),
     solves: () => answer("solves"),
     feeds: () => answer("feeds"),
-    tasks: async (text) => (await answer("tasks")).filter(({ id }) => id.toLowerCase().includes(text.toLowerCase())),
+    tasks: async (text) => {
+      const sought = compact(text);
+      const fits = ({ id, keywords }) => compact(id).includes(sought) || keywords.map(compact).includes(sought);
+      return (await answer("tasks")).filter(fits);
+    },
     task: (id) => answer(`task ${id}`),
   };
 }

@@ -39,7 +39,7 @@ const STATES = {
   delivered: ["good", "Delivered"],
   waiting: ["plain", "Waiting"],
   at_risk: ["warn", "At risk"],
-  left_late: ["bad", "Left late"],
+  left_late: ["bad", "Went late"],
   missed: ["bad", "Missed"],
   cancelled: ["plain", "Cancelled"],
 };
@@ -57,6 +57,18 @@ export function trainState(train, plan, { now, begins }) {
   if (train.plan !== "none") return STATES[train.plan];
   if (train.departs < begins) return ["plain", "No record"];
   return ["plain", isPast ? "Did not run" : train.departs > plan.horizonEnd ? "Not planned yet" : "No train"];
+}
+
+/** As `trainState`, for a train that comes in. */
+export function arrivalState(arrival, plan, { now }) {
+  const staying = `${number(arrival.staying)} TEU`;
+  if (arrival.isCancelled) return ["bad", "Cancelled"];
+  if (!arrival.teu) return ["plain", "No boxes"];
+  if (arrival.leaves <= now) return arrival.staying ? ["bad", `${staying} left aboard`] : ["good", "Unloaded"];
+  if (arrival.staying && arrival.leaves > plan.horizonEnd) return ["plain", "Not planned yet"];
+  if (arrival.staying) return ["warn", `${staying} with no lift`];
+  if (arrival.arrives > now) return ["firm", "Expected"];
+  return levelAt(arrival.aboard, now) ? ["active", "Unloading"] : ["good", "Unloaded"];
 }
 
 export const taskLink = (id, label = id) => h("a", { href: addressOf({ view: "tasks", find: id }) }, label);

@@ -63,16 +63,17 @@ export function portDrawing(site, plan, travelling, at, pixels) {
   );
 }
 
-function terminal({ id, name, hasQuay, hasYard }, { x, y }, plan, at, fullest) {
+function terminal({ id, name, isDepot, hasQuay, hasYard }, { x, y }, plan, at, fullest) {
   const stock = (part) => (Object.hasOwn(plan.stock[part], id) ? levelAt(plan.stock[part][id], at) : 0);
-  const parts = [hasQuay && ["Quay", stock("quay")], hasYard && ["Yard", stock("yard")]].filter(Boolean);
-  const isOut = plan.outages.some((outage) => outage.target === id && outage.start <= at && at < outage.end);
+  const parts = [hasQuay && [isDepot ? "Depot" : "Quay", stock("quay")], hasYard && ["Yard", stock("yard")]].filter(Boolean);
+  const holds = (span) => span.target === id && span.start <= at && at < span.end;
+  const [isOut, isShut] = [plan.outages.some(holds), plan.closed.some(holds)];
   const height = CARD.height - (parts.length === 1 ? 19 : 0);
   const tip = () => [name ? `${id}: ${name}` : id, ...parts.map(([part, teu]) => `${part}: ${number(teu)} TEU`)];
   const row = ([part, teu], index) =>
     h(
       "g",
-      { class: part.toLowerCase(), transform: `translate(8 ${21 + 19 * index})` },
+      { class: part === "Yard" ? "yard" : "quay", transform: `translate(8 ${21 + 19 * index})` },
       h("rect.stock-track", { y: 13, width: 76, height: 3.5, rx: 1.75 }),
       h("rect.stock-level", { y: 13, width: (76 * teu) / fullest, height: 3.5, rx: 1.75 }),
       h("text.stock-name", { y: 10 }, part),
@@ -81,10 +82,11 @@ function terminal({ id, name, hasQuay, hasYard }, { x, y }, plan, at, fullest) {
   const transform = `translate(${x - CARD.width / 2} ${y - height / 2})`;
   return h(
     "g.terminal",
-    { key: id, class: isOut && "out", "data-terminal": id, transform, tip },
+    { key: id, class: isOut ? "out" : isShut && "shut", "data-terminal": id, transform, tip },
     h("rect.terminal-card", { width: CARD.width, height, rx: 7 }),
     h("text.terminal-id", { x: 8, y: 16 }, id.length > LONGEST_ID ? `${id.slice(0, LONGEST_ID - 1)}…` : id),
     isOut && h("text.terminal-out", { x: CARD.width / 2, y: -5 }, "Out of service"),
+    isShut && !isOut && h("text.terminal-shut", { x: CARD.width / 2, y: -5 }, "Closed"),
     parts.map(row),
   );
 }

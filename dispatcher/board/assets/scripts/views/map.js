@@ -29,6 +29,7 @@ export async function map(context) {
   const at = source.isLive || place.at ? chosen : busyTime(plan, chosen);
   const travelling = plan.moves.filter((move) => move.kind !== "crane" && move.start <= at && at < move.end);
   const loading = plan.departures.filter((train) => train.aboard.length && train.opens <= at && at < train.departs);
+  const unloading = plan.arrivals.filter((a) => a.teu && !a.isCancelled && a.arrives <= at && at < a.leaves);
   const isDraft = !pulse.status.covered_until || at > instant(pulse.status.covered_until);
   const title = [`The port on ${date(at)} at ${clock(at)} `, isDraft && badge("draft", "Draft")];
   const pixels = width > 1000 ? width - 440 : width - 64;
@@ -43,11 +44,18 @@ export async function map(context) {
     ),
     h(
       "div.stack",
-      card(
-        `Trains loading (${loading.length})`,
-        null,
-        list(loading, (t) => trainEntry(t, at), "No train is loading."),
-      ),
+      pulse.site.hasArrivals &&
+        card(
+          `Trains unloading (${unloading.length})`,
+          null,
+          list(unloading, (a) => arrivalEntry(a, at), "No train is being unloaded."),
+        ),
+      pulse.site.hasDepartures &&
+        card(
+          `Trains loading (${loading.length})`,
+          null,
+          list(loading, (t) => trainEntry(t, at), "No train is loading."),
+        ),
       card(`On the way (${travelling.length})`, null, list(travelling, vehicleEntry, "No vehicle is travelling.")),
     ),
   );
@@ -109,6 +117,15 @@ function trainEntry(train, at) {
     h("span", workLink(train.id, train.departs, train.slot), ` ${train.yards[0]} → ${train.destination}`),
     h("span.aside", `${teu}/${train.capacity} TEU · ${clock(train.departs)}`),
     loadBar(train, teu),
+  );
+}
+
+function arrivalEntry(arrival, at) {
+  return h(
+    "li",
+    { key: arrival.id },
+    h("span", workLink(arrival.id, arrival.arrives, arrival.slot), ` in ${arrival.yard}`),
+    h("span.aside", `${levelAt(arrival.aboard, at)} of ${arrival.teu} TEU aboard · until ${clock(arrival.leaves)}`),
   );
 }
 

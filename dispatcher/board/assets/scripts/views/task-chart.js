@@ -12,7 +12,7 @@ const LETTER_PIXELS = 7;
 
 export function wayChart(task, single, pulse, pageWidth) {
   const [release, due] = [instant(task.release), instant(task.due)];
-  const ways = task.boxes.map((box) => ({ box, stretches: stretchesOf(task, box) }));
+  const ways = task.boxes.map((box) => ({ box, stretches: stretchesOf(task, box, pulse.site) }));
   const stretches = ways.flatMap((way) => way.stretches);
   const start = stretches.reduce((first, stretch) => Math.min(first, stretch.start), release);
   const end = stretches.reduce((last, stretch) => Math.max(last, stretch.end), start + HOUR);
@@ -85,26 +85,42 @@ export function wayChart(task, single, pulse, pageWidth) {
   ];
 }
 
-/** A box with no train waits where it is until it is due. */
-function stretchesOf(task, box) {
+/** The last move of a box that reaches its end: its train's departure, or the unloading at its terminal. */
+export function lastLeg(task, { way }) {
+  const leg = way.at(-1);
+  return leg?.action === "depart" || (leg?.action === "unload" && leg.to === task.destination) ? leg : null;
+}
+
+function firstPlace(task, box, site) {
+  const terminal = site.terminals.find(({ id }) => id === (box.way[0]?.from ?? task.origin));
+  if (/@\d{4}-\d\d-\d\d$/.test(task.origin)) return `Arrival ${task.origin.slice(0, -11)}`;
+  const stack = terminal?.isDepot ? "depot" : terminal?.hasQuay === false ? "yard" : "quay";
+  return `${terminal?.id ?? task.origin} ${stack}`;
+}
+
+/** A box that does not reach its end waits where it is until it is due. */
+function stretchesOf(task, box, site) {
   const found = [];
-  let place = `${box.way[0]?.from ?? task.origin} quay`;
+  let place = firstPlace(task, box, site);
   let time = Math.min(instant(task.release), box.way.length ? instant(box.way[0].start) : Infinity);
   const wait = (end) => found.push({ from: place, to: place, start: time, end: Math.max(time, end), kind: "wait" });
   for (const leg of box.way) {
-    const [start, end, to] = [instant(leg.start), instant(leg.end), placeAfter(leg, place)];
+    const [start, end] = [instant(leg.start), instant(leg.end)];
+    const isDelivery = leg.action === "unload" && leg === lastLeg(task, box);
+    const to = isDelivery ? `At ${leg.to}` : placeAfter(leg, place, site);
     wait(start);
     const kind = { drive: "travel", shuttle: "travel", depart: "depart" }[leg.action] ?? "lift";
     found.push({ from: place, to, start, end, kind, leg });
     [place, time] = [to, end];
   }
-  if (!box.train) wait(instant(task.due));
+  if (!lastLeg(task, box) && box.stage !== "gone") wait(instant(task.due));
   return found;
 }
 
-function placeAfter({ action, vehicle, to }, before) {
+function placeAfter({ action, vehicle, to }, before, site) {
   if (action === "load") return /@\d{4}-\d\d-\d\d$/.test(vehicle) ? `Train ${vehicle.slice(0, -11)}` : before;
-  return action === "depart" ? before : `${to} yard`;
+  if (action === "depart") return before;
+  return site.terminals.find(({ id }) => id === to)?.hasYard === false ? `At ${to}` : `${to} yard`;
 }
 
 function inOrderOfVisit(stretches) {

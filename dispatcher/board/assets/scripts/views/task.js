@@ -1,17 +1,17 @@
 // One task: its terms, its way through time and space, and each box's outcome or why it stays behind.
 
 import { h } from "../dom.js";
-import { count, exactClock, instant, moment } from "../format.js";
+import { compact, count, exactClock, instant, moment } from "../format.js";
 import { card, empty, facts, table } from "../widgets.js";
 import { countBadge, orderOf, stateBadge, workLink } from "../wording.js";
-import { wayChart } from "./task-chart.js";
+import { lastLeg, wayChart } from "./task-chart.js";
 
 const MOST_LISTED = 200;
-const PLACES = { quay: "On the quay of", yard: "In the yard of", aboard: "Aboard", gone: "Left on" };
+const PLACES = { quay: "On the quay of", yard: "In the yard of", aboard: "Aboard" };
 
 /** `sought` is what the reader typed. If it names one box, that box is opened and stands out. */
 export function taskCards(task, sought, pulse, width) {
-  const single = task.boxes.find(({ box }) => box.toLowerCase() === sought.toLowerCase());
+  const single = task.boxes.find(({ box }) => compact(box) === compact(sought));
   const terms = facts([
     ["Boxes", `${task.boxes.length} × ${task.size} ft`],
     ["From", task.origin],
@@ -30,7 +30,7 @@ export function taskCards(task, sought, pulse, width) {
     card(
       "Box by box",
       null,
-      listed.map((box) => boxDetails(box, box === single || listed.length === 1)),
+      listed.map((box) => boxDetails(task, box, box === single || listed.length === 1)),
       listed.length < task.boxes.length && empty("Search for any other box of this task by its id."),
     ),
   ];
@@ -61,9 +61,15 @@ function reasons(task) {
   );
 }
 
-function boxDetails(box, isSought) {
-  const leaves = box.departs && moment(instant(box.departs));
-  const train = !leaves ? "" : box.stage === "gone" ? `, ${leaves}` : `; leaves on ${box.train}, ${leaves}`;
+function whereabouts(task, box) {
+  const leg = lastLeg(task, box);
+  const when = leg ? `, ${moment(instant(leg.end))}` : "";
+  if (box.stage === "gone") return `${box.at === task.destination ? "Unloaded at" : "Left on"} ${box.at}${when}`;
+  const end = !leg ? "" : leg.action === "depart" ? `; leaves on ${leg.resource}` : `; reaches ${leg.to}`;
+  return `${PLACES[box.stage]} ${box.at}${end}${when}`;
+}
+
+function boxDetails(task, box, isSought) {
   const columns = [
     ["Start", (leg) => moment(instant(leg.start)), "whole bare"],
     ["End", (leg) => exactClock(instant(leg.end))],
@@ -74,7 +80,7 @@ function boxDetails(box, isSought) {
   return h(
     "details.row",
     { key: box.box, open: isSought },
-    h("summary", h("b", box.box), h("span.aside", `${PLACES[box.stage]} ${box.at}${train}`), stateBadge(box.outlook)),
+    h("summary", h("b", box.box), h("span.aside", whereabouts(task, box)), stateBadge(box.outlook)),
     box.way.length ? table(columns, box.way) : empty("No move is planned for this box."),
   );
 }

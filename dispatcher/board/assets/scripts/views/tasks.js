@@ -1,7 +1,7 @@
 // Search for a task or container. With no search: the tasks that need attention first.
 
 import { h } from "../dom.js";
-import { count, moment, number } from "../format.js";
+import { compact, count, moment, number } from "../format.js";
 import { choose } from "../place.js";
 import { button, card, empty, note, table } from "../widgets.js";
 import { countBadge, stateBadge, taskLink } from "../wording.js";
@@ -20,7 +20,7 @@ export async function tasks({ source, pulse, place, width }) {
   );
   const field = h("input", {
     type: "search",
-    placeholder: "Search for a task or container",
+    placeholder: "Search for a task, container, train or destination",
     "aria-label": "Task or container",
     autocomplete: "off",
     spellcheck: "false",
@@ -41,7 +41,7 @@ async function search(source, text) {
   const wanted = lines.length ? text : text.replace(/#\d*$/, "");
   if (wanted !== text) lines = await source.tasks(wanted);
   const named =
-    lines.find(({ id }) => id === wanted) ?? lines.find(({ id }) => id.toLowerCase() === wanted.toLowerCase());
+    lines.find(({ id }) => id === wanted) ?? lines.find(({ id }) => compact(id) === compact(wanted));
   return { lines, chosen: named ?? (wanted && lines.length === 1 ? lines[0] : null) };
 }
 
@@ -64,6 +64,9 @@ function listing(lines, text, hasChosen, most) {
     ["Task", (line) => taskLink(line.id), "strong bare"],
     ["From", (line) => line.origin],
     ["To", (line) => line.destination],
+    ["Train", (line) => line.trains.filter((train) => train !== line.origin).join(", ") || "–"],
+    ["Size", (line) => `${line.size} ft`, "whole"],
+    ["Priority", (line) => number(line.priority), "number"],
     ["TEU", (line) => number(line.teu), "number"],
     ["Due", (line) => moment(line.due), "whole"],
     ["Boxes", outlookOf, "wide"],

@@ -7,18 +7,21 @@ import { cargoOf, orderOf, outageSpan, progressOf, stateName, workLink } from ".
 const LETTER_PIXELS = 6.5;
 const MOST_BOXES_NAMED = 6;
 
-export function lane({ name, resource = name, runs, outages, train, isCrane }, scale, now, chosen) {
+export function lane({ name, resource = name, runs, outages, closed, train, arrival, isCrane }, scale, now, chosen) {
   const bars = runs.filter((run) => run.kind === "crane" || run.end > run.start);
   return h(
     "div.lane",
     { key: name, "data-lane": name },
     h(
       "div.lane-name",
-      workLink(resource, train?.departs ?? chosen, train?.slot ?? name),
+      workLink(resource, train?.departs ?? arrival?.arrives ?? chosen, (train ?? arrival)?.slot ?? name),
+      arrival && h("span", arrival.yard),
       train && h("span", train.yards.length === 1 && train.yards[0]),
     ),
     h(
       "div.track",
+      closed.map((span) => closedBar(span, isCrane || resource !== name ? "Closed" : "Off shift", scale)),
+      arrival && stay(arrival, scale),
       train && h("span.bar.standing", { style: scale.stretch(train.opens, train.departs) }),
       bars.map((run) => bar(run, scale, now, isCrane)),
       outages.map((outage) => outageBar(outage, scale)),
@@ -49,6 +52,21 @@ function outageBar(outage, scale) {
   const tip = () => [`${outage.target} is out of service`, outageSpan(outage)];
   const [label] = fitting("Out of service", outage, scale);
   return h("span.bar.outage", { style: scale.stretch(outage.start, outage.end), tip }, label && h("b", label));
+}
+
+function closedBar(span, word, scale) {
+  const tip = () => [`${span.target}: ${word.toLowerCase()}`, outageSpan(span)];
+  return h("span.closed", { style: scale.stretch(span.start, span.end), tip }, fitting(word, span, scale));
+}
+
+function stay({ id, yard, arrives, leaves, teu, staying, isCancelled }, scale) {
+  const load = isCancelled ? "Cancelled" : `${teu - staying}/${teu} TEU off`;
+  const tip = () => [`${id} in ${yard}`, `${moment(arrives)} to ${clock(leaves)}`, load];
+  const fits = load.length * LETTER_PIXELS < scale.pixelsOf(leaves, scale.end) - 20;
+  return [
+    h("span.bar.standing", { style: scale.stretch(arrives, leaves), tip }),
+    fits && h("span.departure", { class: isCancelled && "cancelled", style: scale.point(leaves), tip }, h("i"), load),
+  ];
 }
 
 function departure(train, scale) {

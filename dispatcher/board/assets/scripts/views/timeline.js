@@ -17,6 +17,7 @@ const LEGEND = [
   ["unload", "Unloading"],
   ["depart", "Departure"],
   ["outage", "Outage"],
+  ["closed", "Closed or off shift"],
   ["laden draft", "Draft (solid is committed)"],
 ];
 

@@ -11,7 +11,9 @@ import { cargoOf, orderOf, outageSpan, progressOf, stateBadge, taskLink } from "
 export async function workList(context) {
   const { source, pulse, place } = context;
   const day = dayAt(pulse.days, chosenTime(context));
-  const trains = (await planOf(source, day)).departures.filter((train) => train.aboard.length);
+  const { departures, arrivals } = await planOf(source, day);
+  const incoming = arrivals.map((arrival) => ({ ...arrival, opens: arrival.arrives, departs: arrival.leaves }));
+  const trains = [...departures, ...incoming].filter((train) => train.aboard.length);
   const groups = resourcesOf(pulse.site, trains);
   const names = groups.flatMap(([, members]) => members);
   const resource = place.resource ?? names[0];
