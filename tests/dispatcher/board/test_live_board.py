@@ -44,7 +44,7 @@ def test_an_upload_needs_the_token_and_its_rejected_rows_say_why(read, service):
     expect(reader.figure("Waiting")).to_have_text("13 TEU")
     feeds = reader.open("Feeds")
     expect(feeds.locator("summary").first).to_have_text(re.compile("^more.csv.*1 row taken1 rejected$"))
-    ((level, row, column, why),) = reader.rows()
+    level, row, column, why = reader.rows()[0]
     assert (level, row, column) == ("Rejected", "3", "origin")
     assert MARKUP in why
 

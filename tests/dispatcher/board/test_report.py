@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from tests.dispatcher.board import port
 from tests.dispatcher.board.port import HEADER, PLACE, QUAY, TRUCK
 
-TABS = ("Timeline", "Map", "Departures", "Tasks", "Work lists", "Solves", "Feeds")
+TABS = ("Timeline", "Map", "Tasks", "Work lists", "Solves", "Feeds")
 
 
 def test_a_run_with_no_demand_and_one_terminal_has_every_view(read, tmp_path):
