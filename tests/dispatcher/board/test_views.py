@@ -190,7 +190,7 @@ def test_solves_and_feeds_list_what_was_done(reader):
     assert (objective, bound, gap) == ("7", "7", "0.0%")
     assert re.fullmatch(r"[\d.]+ s", seconds)
     files = reader.open("Feeds").locator("summary")
-    expect(files.filter(has_text="demand.csv")).to_have_text(re.compile("^demand.csv.*3 rows taken$"))
+    expect(files.filter(has_text="demand.csv")).to_have_text(re.compile("^demand.csv.*3 rows taken1 warning$"))
     expect(files.filter(has_text="events.csv")).to_contain_text("1 row taken")
 
 
