@@ -10,7 +10,7 @@ from dispatcher.store import Store
 from dispatcher.views.explain.context import PlanContext
 from models.history.ledger import Ledger
 from models.moves import Move, in_order
-from models.state.state import Stage, State
+from models.state.state import State
 from models.times import Instant, seconds_up
 
 
