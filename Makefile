@@ -33,7 +33,9 @@ lint: .venv/.installed-dev
 	NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs eslint --format unix --max-warnings 0 dispatcher/board/assets/scripts
 
 benchmark: .venv/.installed-dev
+	$(INSTALL) --editable '.[peers]'
 	$(BIN)/python -m benchmarks.planning
+	$(BIN)/python -m benchmarks.peers
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

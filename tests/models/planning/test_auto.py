@@ -173,3 +173,12 @@ def test_on_a_small_port_one_truck_collects_from_two_quays():
     result = plan_for(site, task("near", "P", boxes=1, due=45), task("far", "Q", boxes=1, due=45))
     assert departures(result) == {"S6": {"near": 1, "far": 1}}
     assert result.quality.outcome == "optimal"
+
+
+def test_a_late_slot_is_found_though_the_earlier_ones_fill_the_models_budget():
+    """The day's only train must wait for the last boxes, where the rule of thumb sends the first two."""
+    slots = [slot(f"S{hour}", f"{hour:02}:00") for hour in range(3, 21)]
+    site = make_site(timetable={"max_trains_per_day": 1, "slots": slots})
+    tasks = task("early", boxes=2), task("late", boxes=2, release=900)
+    result = planned(window_of(state_of(site, *tasks)), most_flows=12)
+    assert list(departures(result).values()) == [{"early": 2, "late": 2}]
