@@ -1,7 +1,7 @@
 """What boxes add up to, and what admits them: the same for trucks, shuttles and trains."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 UNLIMITED = 2**40
@@ -47,3 +47,16 @@ def total(loads: Iterable[Load]) -> Load:
     for load in loads:
         teu, kg, long_boxes = teu + load.teu, kg + load.kg, long_boxes + load.long_boxes
     return Load(teu, kg, long_boxes)
+
+
+def most_teu_that_fit(most: Load, boxes: Sequence[tuple[Load, int]]) -> int:
+    """R2 and R13: the TEU that capacity, 40 ft places and weight each allow, of so many boxes of each load."""
+    short = sum(count for load, count in boxes if load.teu == 1)
+    teu = min(most.teu, sum(load.teu * count for load, count in boxes), short + 2 * most.long_boxes)
+    if most.kg < UNLIMITED:
+        kg, light = float(most.kg), 0.0
+        for load, count in sorted(boxes, key=lambda alike: alike[0].kg / alike[0].teu):
+            taken = min(count, kg / load.kg if load.kg else count)
+            kg, light = kg - taken * load.kg, light + taken * load.teu
+        teu = min(teu, int(light + 1e-6))
+    return teu if short else teu - teu % 2

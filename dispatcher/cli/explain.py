@@ -54,7 +54,10 @@ def _print_explanation(found: "Explanation") -> None:
 
 
 def _describe(box: "BoxExplanation") -> tuple[str, ...]:
-    summary = f"{box.outlook.replace('_', ' ')}; {_PLACES[box.stage]} {box.at}"
+    place = "unloaded at" if box.stage == "gone" and box.arrives else _PLACES[box.stage]
+    summary = f"{box.outlook.replace('_', ' ')}; {place} {box.at}"
+    if box.arrives:
+        summary += f"{'' if box.stage == 'gone' else '; arrives'} at {short_time(box.arrives)}"
     if box.departs:
         train = "" if box.stage == "gone" else f"; leaves on {box.train}"
         summary += f"{train} at {short_time(box.departs)}"

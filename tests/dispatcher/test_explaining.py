@@ -1,6 +1,7 @@
 """`explain` and the boxes at risk. For each reason, a port where it is given, and the same port without that cause."""
 
 from dataclasses import replace
+from datetime import date
 from typing import NamedTuple, get_args
 
 import pytest
@@ -9,6 +10,7 @@ from dispatcher.views.explain import explain_all
 from dispatcher.views.explain.answers import STILL_OPEN, Cause
 from tests.driven_port import cancellation, event, site_with
 from tests.ports import at, make_site, random_port, slot, task
+from tests.working_ports import working_port
 
 S6 = "S6@2027-03-01"
 SITE = make_site()
@@ -43,6 +45,31 @@ SHARED = task(release=200, due=600), task("L", due=600, priority=5)
 FROM_M = make_site([slot(yards=["M"])])
 ON_HOLD = task("L", due=600), task("K", "M", due=600), event("hold", "K", id="hold")
 HOLD_ENDS = [(300, event("hold", "K", end=300, id="hold"))]
+LAST_MINUTE = task(release=335, due=600)
+TO_M = task(destination="M", due=600)
+A2 = "A2@2027-03-01"
+OFF_A2 = task(origin=A2, destination="Q", release=120, due=600)
+
+
+def with_truck(**keys):
+    return make_site(trucks=[TRUCKS[0] | keys])
+
+
+def with_arrival(**keys):
+    return site_with(timetable={"arrivals": [{"id": "A2", "arrives": "02:00", "yard": "R"} | keys]})
+
+
+def with_lanes(lanes):
+    return site_with(Q={"truck_lanes": lanes}, R={"rail_cranes": 4}, trucks=TRUCKS)
+
+
+def assignment(truck):
+    return replace(event("assign", "K"), vehicle=truck)
+
+
+ONE_FAR_AWAY = make_site(trucks=[TRUCKS[0], TRUCKS[1] | {"start": "M", "hours": ["08:00-16:00"]}])
+ADR_SLOT = [slot(skills=["adr"])]
+DANGEROUS = task(due=600, needs=("adr",))
 
 CASES = [
     Case("cancelled", "is cancelled", day(SITE, K, cancellation("K")), day(SITE, K)),
@@ -87,10 +114,18 @@ CASES = [
     ),
     Case(
         "announced_late",
-        "No plan could move it before 1 Mar 08:00",
+        "the next step, at 1 Mar 08:00, is too late",
         day(SITE, later=[(250, K)]),
-        day(SITE, later=[(230, K)]),
+        day(SITE.with_planning(replan=True), later=[(250, K)]),
+        proven=False,
         asked=252,
+    ),
+    Case(
+        "announced_late",
+        "announced at 1 Mar 05:40: too late",
+        day(SITE, later=[(340, K)]),
+        day(SITE, later=[(230, K)]),
+        asked=342,
     ),
     Case(
         "held",
@@ -163,6 +198,90 @@ CASES = [
         proven=False,
         asked=302,
     ),
+    Case(
+        "not_running",
+        "S6 does not run on 2027-03-01, by its not_on",
+        day(make_site([slot(not_on=[date(2027, 3, 1)])]), K),
+        day(make_site([slot(not_on=[date(2027, 3, 2)])]), K),
+    ),
+    Case(
+        "needs",
+        "It needs adr, and no vehicle",
+        day(make_site(ADR_SLOT), DANGEROUS),
+        day(make_site(ADR_SLOT, trucks=[TRUCKS[0] | {"skills": ["adr"]}]), DANGEROUS),
+    ),
+    Case(
+        "assigned",
+        "assigned to truck-2",
+        day(ONE_FAR_AWAY, K, assignment("truck-2")),
+        day(ONE_FAR_AWAY, K, assignment("truck-1")),
+    ),
+    Case(
+        "cutoff", "ends at 1 Mar 05:59", day(make_site([slot(cutoff_minutes=1)]), LAST_MINUTE), day(SITE, LAST_MINUTE)
+    ),
+    Case(
+        "rush_hours",
+        "it is in R at 1 Mar 06:05 at best",
+        day(make_site(rush_hours=[{"hours": ["05:00-07:00"], "factor": 2}]), LAST_MINUTE),
+        day(make_site(rush_hours=[{"hours": ["06:00-07:00"], "factor": 2}]), LAST_MINUTE),
+    ),
+    Case(
+        "closed",
+        "Q is open only 05:36-22:00",
+        day(site_with(Q={"hours": ["05:36-22:00"]}), K),
+        day(site_with(Q={"hours": ["05:35-22:00"]}), K),
+    ),
+    Case(
+        "off_shift",
+        "on duty in time",
+        day(with_truck(hours=["06:00-14:00"]), K),
+        day(with_truck(hours=["05:00-14:00"]), K),
+    ),
+    Case(
+        "returns",
+        "end its shift at home",
+        day(with_truck(hours=["01:00-01:25"], returns=True), K),
+        day(with_truck(hours=["01:00-01:25"]), K),
+        proven=False,
+    ),
+    Case(
+        "weight",
+        "It weighs 14 tonnes",
+        day(with_truck(max_tonnes=13), task(due=600, kg=14_000)),
+        day(with_truck(max_tonnes=14), task(due=600, kg=14_000)),
+    ),
+    Case(
+        "places_40ft",
+        "no place for a 40 or 45 ft box",
+        day(make_site([slot(places_40ft=0)]), task(boxes=1, size=40, due=600)),
+        day(make_site([slot(places_40ft=1)]), task(boxes=1, size=40, due=600)),
+    ),
+    Case("lanes_busy", "every lane of Q", day(with_lanes(1), *RUSH), day(with_lanes(2), *RUSH), proven=False),
+    Case(
+        "too_far",
+        "it is in M at 1 Mar 10:01 at best, too late for its due time",
+        day(SITE, replace(TO_M, release=at(576))),
+        day(SITE, replace(TO_M, release=at(575))),
+    ),
+    Case("outage", "from reaching M in time", day(SITE, TO_M, event("outage", "truck-1")), day(SITE, TO_M)),
+    Case(
+        "train_cancelled",
+        f"{A2}, which was to bring it, is cancelled",
+        day(with_arrival(), OFF_A2, event("cancel_train", A2)),
+        day(with_arrival(), OFF_A2),
+    ),
+    Case(
+        "train_delayed",
+        f"{A2} now arrives at 1 Mar 09:50",
+        day(with_arrival(), OFF_A2, event("delay_train", A2, end=590)),
+        day(with_arrival(), OFF_A2, event("delay_train", A2, end=500)),
+    ),
+    Case(
+        "no_way",
+        f"No crane of R can lift it off {A2}",
+        day(with_arrival(unloading_minutes=4), OFF_A2),
+        day(with_arrival(unloading_minutes=5), OFF_A2),
+    ),
 ]
 
 
@@ -192,7 +311,20 @@ def test_a_box_stays_for_the_reason_given_and_goes_once_that_is_removed(drive, c
 
 
 def test_every_reason_has_its_case():
-    assert {case.code for case in CASES} == set(get_args(Cause)) - set(STILL_OPEN)
+    assert {case.code for case in CASES} == set(get_args(Cause)) - {*STILL_OPEN, "move_late"}
+
+
+def test_a_late_move_that_loses_the_train_is_named(drive):
+    port = drive(SITE, K).run_to(10)
+    port.tell(10, event("move_late", port.moves("drive")[0].id, end=358)).finish(720)
+    assert {(box.outlook, box.reason.code) for box in port.explain("K").boxes} == {("missed", "move_late")}
+
+
+def test_a_box_is_followed_from_its_arrival_to_its_terminal(drive):
+    port = drive(with_arrival(), replace(OFF_A2, boxes=1))
+    (before,), (after,) = (port.run_to(minute).explain("K").boxes for minute in (1, 600))
+    assert (before.stage, before.at, before.train) == ("aboard", A2, None)
+    assert (after.stage, after.at, after.outlook, after.arrives) == ("gone", "Q", "delivered", after.way[-1].end)
 
 
 @pytest.mark.parametrize(
@@ -276,3 +408,22 @@ def test_a_box_with_a_proven_obstacle_never_goes_and_all_tasks_read_as_each_does
     assert doomed.isdisjoint(box for train in port.trains.values() for box in train)
     every = {found.task: found for found in explain_all(port.store, port.engine.ledger, port.now)}
     assert every == {row.id: port.explain(row.id) for row in tasks}
+
+
+@pytest.mark.parametrize("seed", [4, 8])
+def test_under_working_limits_a_box_with_a_proven_obstacle_is_never_delivered(drive, seed):
+    site, tasks, start = working_port(seed, time_limit_seconds=1)
+    port = drive(site, *(replace(row, announced=at(0)) for row in tasks)).run_to((start - at(0)) / 60)
+    doomed = {
+        box.box
+        for name in port.state.visits
+        for box in port.explain(name).boxes
+        if box.outlook == "at_risk"
+        and box.reason.proven
+        and (RIVALRY | {"weight", "places_40ft"}).isdisjoint(m.reason.code for m in box.trains_missed)
+    }
+    port.finish(3 * 1440)
+    boxes = [box for found in explain_all(port.store, port.engine.ledger, port.now) for box in found.boxes]
+    assert doomed
+    assert doomed.isdisjoint(box.box for box in boxes if box.outlook == "delivered")
+    assert all(box.reason for box in boxes if box.outlook != "delivered")

@@ -9,24 +9,36 @@ Cause = Literal[
     "no_yard",
     "no_way",
     "no_train",
+    "not_running",
     "train_cancelled",
     "train_delayed",
     "too_far",
+    "needs",
+    "assigned",
+    "cutoff",
+    "rush_hours",
+    "closed",
+    "off_shift",
     "announced_late",
     "held",
     "outage",
+    "move_late",
     "other_yard",
     "no_track",
     "daily_limit",
     "below_minimum",
+    "weight",
+    "places_40ft",
     "trains_full",
     "cranes_busy",
+    "returns",
+    "lanes_busy",
     "fleet_busy",
     "not_found",
     "beyond_horizon",
     "not_planned_yet",
 ]
-"""In the order of how near the box comes to a train."""
+"""In the order of how near the box comes to being delivered."""
 
 STILL_OPEN: tuple[Cause, ...] = ("beyond_horizon", "not_planned_yet")
 """No plan has had its say yet, so the box is not at risk."""
@@ -39,6 +51,16 @@ class Reason(BaseModel):
     code: Cause
     text: str = Field(description='One sentence. It ends with "(not proven)" where the cause is only likely.')
     proven: bool
+
+    def doubted(self) -> "Reason":
+        return reason(self.code, self._words, proven=False)
+
+    def adding(self, words: str) -> "Reason":
+        return reason(self.code, self._words + words, proven=self.proven)
+
+    @property
+    def _words(self) -> str:
+        return self.text.removesuffix(".").removesuffix(" (not proven)")
 
 
 class TrainMissed(BaseModel):
@@ -66,12 +88,13 @@ class Leg(BaseModel):
 class BoxExplanation(BaseModel):
     box: str
     stage: Literal["quay", "yard", "aboard", "gone"]
-    at: str = Field(description="A terminal, or the truck, shuttle or train that it is on or left on.")
+    at: str = Field(description="A terminal, or the truck, shuttle, train or arrival that it is on or left on.")
     outlook: Outlook
     train: str | None = Field(description="That it left on, or is planned for.")
     departs: str | None
+    arrives: str | None = Field(description="When it is unloaded at its destination, if that is a terminal.")
     way: list[Leg]
-    reason: Reason | None = Field(description="Why it has no train, or is late.")
+    reason: Reason | None = Field(description="Why it is not delivered, or is late.")
     trains_missed: list[TrainMissed] = Field(description="What keeps it off each train that was weighed.")
 
 

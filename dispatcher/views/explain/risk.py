@@ -3,7 +3,7 @@
 from dispatcher.store import Store
 from dispatcher.views.explain.answers import STILL_OPEN, TaskAtRisk
 from dispatcher.views.explain.context import PlanContext
-from dispatcher.views.explain.verdict import MissFinder, late_on, span_weighed
+from dispatcher.views.explain.verdict import MissFinder, span_weighed
 from models.history.ledger import Ledger
 from models.state.state import Stage
 from models.times import Instant
@@ -22,7 +22,7 @@ def tasks_at_risk(store: Store, ledger: Ledger, now: Instant) -> list[TaskAtRisk
             planned = around.planned(box)
             if box.number in task.withdrawn or (planned.stage is Stage.GONE and planned.ready <= task.due):
                 continue
-            why = late_on(around, planned) if planned.stage is Stage.GONE else judge.verdict(task, box).reason
+            why = judge.verdict(task, box).reason
             if why.code in STILL_OPEN:
                 continue
             if why.text not in by_reason:

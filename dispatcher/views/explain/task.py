@@ -1,6 +1,5 @@
 """One task, box by box."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 
@@ -16,11 +15,12 @@ from dispatcher.views.explain.answers import (
     reason,
 )
 from dispatcher.views.explain.context import PlanContext
-from dispatcher.views.explain.verdict import MissFinder, Verdict, late_on, span_weighed
+from dispatcher.views.explain.verdict import MissFinder, Verdict, span_weighed
 from models.demand import Task
 from models.history.ledger import Ledger
 from models.moves import Move
 from models.rules.effects import whereabouts_after
+from models.state.journey import ends_at_a_terminal
 from models.state.state import Box, Stage, Visit
 from models.times import EPOCH, NEVER, Instant
 
@@ -33,33 +33,28 @@ def explain(store: Store, ledger: Ledger, task_id: str, now: Instant) -> Explana
         visit, boxes = dormant[0]
     else:
         return None
-    moved = [box for box in boxes if box.stage is not Stage.QUAY]
+    moved = [box for box in boxes if not box.is_at_origin]
     first, last = min((box.known for box in moved), default=0), max((box.ready for box in moved), default=0)
     older = store.batches.standing_of_task(task_id, first, min(last + 1, ledger.since))
-    return _Explainer(PlanContext(store, ledger, now, span_weighed(visit.task, now)), older).task(visit, boxes)
+    return _Explainer(PlanContext(store, ledger, now, span_weighed(visit.task, now), older)).task(visit, boxes)
 
 
 def explain_all(store: Store, ledger: Ledger, now: Instant) -> Iterator[Explanation]:
     """`explain` of every task, finished ones too, at a fraction of the cost of asking for each."""
-    around = PlanContext(store, ledger, now, (EPOCH, NEVER))
-    explainer = _Explainer(around, store.batches.standing(EPOCH, ledger.since))
+    around = PlanContext(store, ledger, now, (EPOCH, NEVER), store.batches.standing(EPOCH, ledger.since))
+    explainer = _Explainer(around)
     for visit in around.past.visits.values():
         boxes = (ledger.state.boxes.get(name) or around.past.boxes[name] for name in visit.boxes)
         yield explainer.task(visit, boxes)
 
 
 class _Explainer:
-    def __init__(self, around: PlanContext, older: list[Move]) -> None:
-        """`older` has the moves of the boxes to be explained that the ledger no longer holds."""
+    def __init__(self, around: PlanContext) -> None:
         self._around, self._judge = around, MissFinder(around)
         self._iso, self._leg = cache(around.site.iso), cache(self._leg_of)
-        self._ways: dict[str, list[Move]] = defaultdict(list)
-        for move in (*older, *around.ledger.moves, *around.draft):
-            for name in move.boxes:
-                self._ways[name].append(move)
 
     def task(self, visit: Visit, boxes: Iterable[Box]) -> Explanation:
-        task, since = visit.task, visit.last_visit_ended
+        task = visit.task
         return Explanation(
             task=task.id,
             origin=task.origin,
@@ -71,10 +66,7 @@ class _Explainer:
             booking=task.train,
             cancelled=task.cancelled,
             now=self._iso(self._around.now),
-            boxes=[
-                self._box(task.of_box(box.number), box, [m for m in self._ways[box.id] if m.start > since])
-                for box in boxes
-            ],
+            boxes=[self._box(task.of_box(box.number), box, self._around.way(box)) for box in boxes],
         )
 
     def _box(self, task: Task, box: Box, way: list[Move]) -> BoxExplanation:
@@ -83,8 +75,14 @@ class _Explainer:
         stage, at = (box.first_stage, box.origin) if way else (box.stage, box.at)
         if begun:
             stage, at = whereabouts_after(self._around.site, task, begun[-1])
-        has_train = planned.stage is Stage.GONE
-        outlook, verdict = self._outlook(task, box, has_left=stage is Stage.GONE)
+        is_sent = planned.stage is Stage.GONE
+        has_train = is_sent and not ends_at_a_terminal(self._around.site, task)
+        has_left = box.stage is Stage.GONE and (stage is Stage.GONE if has_train else box.ready <= self._around.now)
+        if has_left:
+            stage, at = box.stage, box.at
+        elif stage is Stage.GONE:
+            stage, at = (Stage.ABOARD, str(begun[-1].carrier)) if begun else (box.first_stage, box.origin)
+        outlook, verdict = self._outlook(task, box, has_left=has_left)
         return BoxExplanation(
             box=box.id,
             stage=stage.value,
@@ -92,6 +90,7 @@ class _Explainer:
             outlook=outlook,
             train=planned.at if has_train else None,
             departs=self._iso(planned.ready) if has_train else None,
+            arrives=self._iso(planned.ready) if is_sent and not has_train else None,
             way=legs,
             reason=verdict.reason if verdict else None,
             trains_missed=[
@@ -104,11 +103,11 @@ class _Explainer:
         planned = self._around.planned(box)
         if planned.stage is Stage.GONE and planned.ready <= task.due:
             return "delivered" if has_left else "committed" if box.stage is Stage.GONE else "drafted", None
-        if planned.stage is Stage.GONE:
-            return "left_late" if has_left else "at_risk", Verdict(late_on(self._around, planned))
-        if task.cancelled:
+        if task.cancelled and planned.stage is not Stage.GONE:
             return "cancelled", Verdict(reason("cancelled", "Its task is cancelled, so it goes no further"))
         verdict = self._judge.verdict(task, box)
+        if has_left:
+            return "left_late", verdict
         if verdict.reason.code in STILL_OPEN:
             return "waiting", verdict
         return "missed" if task.due <= self._around.now else "at_risk", verdict

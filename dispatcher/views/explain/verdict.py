@@ -1,20 +1,24 @@
-"""Why a box has no train: weigh each train that could have met its due time, and name the nearest miss."""
+"""Why a box is not delivered: weigh each way in which it could have met its due time, and name the nearest miss."""
 
 from dataclasses import replace
 from typing import NamedTuple, get_args
 
 from dispatcher.views.explain.answers import STILL_OPEN, Cause, Reason, reason
 from dispatcher.views.explain.capacity import CapacityCauses
+from dispatcher.views.explain.conditions import Conditions, Reach, no_sooner
 from dispatcher.views.explain.context import PlanContext
-from dispatcher.views.explain.obstacles import Obstacles
+from dispatcher.views.explain.goal import Goal
+from dispatcher.views.explain.haulage import limit_on_trucks, mishap
+from dispatcher.views.explain.obstacles import Obstacles, unfit_for
+from dispatcher.views.explain.prospect import Prospect
+from dispatcher.views.explain.trains import FURTHEST, Trains
+from dispatcher.views.explain.wording import listed
 from models.calendar import Span
 from models.demand import Task
-from models.port.timetable import Departure, departure_named, departures_between
-from models.state.state import Box
-from models.times import DAY, Instant
+from models.port.timetable import Departure, departure_named
+from models.state.state import Box, Stage, TrainStatus
+from models.times import Instant
 
-_FURTHEST = 8 * DAY
-"""How far back, and how far past the horizon, trains are weighed. The timetable repeats within it."""
 _NEARNESS = {cause: rank for rank, cause in enumerate(get_args(Cause))}
 
 
@@ -24,109 +28,180 @@ class Verdict(NamedTuple):
 
 
 def span_weighed(task: Task, now: Instant) -> Span:
-    return max(task.release, min(now, task.due) - _FURTHEST), task.due
+    return max(task.release, min(now, task.due) - FURTHEST), task.due
 
 
 class MissFinder:
     def __init__(self, around: PlanContext) -> None:
         self._around, self._site = around, around.site
-        self._rivalry = CapacityCauses(around)
-        self._days: dict[int, list[Departure]] = {}
+        self._reach, self._trains, self._rivalry = Reach(around), Trains(around), CapacityCauses(around)
         self._verdicts: dict[object, Verdict] = {}
 
     def verdict(self, task: Task, box: Box) -> Verdict:
-        """`box` is where the committed moves leave it, and the plan does not send it."""
-        key = box._replace(id="", number=0), box.id in self._around.once_drafted
+        """`box` is where the committed moves leave it. The plan sends it late, or not at all."""
+        around, planned = self._around, self._around.planned(box)
+        if planned.stage is Stage.GONE and (delayed := self._delayed_under(task, planned)):
+            return Verdict(delayed)
+        key = box._replace(id="", number=0), box.id in around.once_drafted, planned.is_at_origin
         if key not in self._verdicts:
             # A box that has moved keeps its release, whatever a later row says.
-            self._verdicts[key] = self._weigh(replace(task, release=min(task.release, box.ready)), box)
-        return self._verdicts[key]
+            release = min([task.release, box.ready, *(move.start for move in around.way(box)[:1])])
+            self._verdicts[key] = self._weigh(replace(task, release=release), box)
+        verdict = self._verdicts[key]
+        if planned.stage is not Stage.GONE or verdict.reason.code in STILL_OPEN:
+            return verdict
+        how = "reaches" if planned.at == task.destination else "leaves on"
+        return verdict._replace(
+            reason=verdict.reason.adding(f"; it {how} {planned.at} late, at {around.time(planned.ready)}")
+        )
+
+    def _delayed_under(self, task: Task, planned: Box) -> Reason | None:
+        train, time = departure_named(self._site, planned.at), self._around.time(planned.ready)
+        if (
+            train is None
+            or not task.release < train.departs <= task.due
+            or train.id not in self._around.disruptions.delays
+        ):
+            return None
+        if self._site.planning.send_late:
+            return reason("train_delayed", f"{train.id} is delayed to {time}, past its due time, and takes it late")
+        return reason("train_delayed", f"It was aboard {train.id} when that was delayed to {time}")
 
     def _weigh(self, task: Task, box: Box) -> Verdict:
-        around, obstacles = self._around, Obstacles(self._around, task, box)
-        if always := self._at_any_time(task, box, obstacles):
-            return Verdict(always)
+        around = self._around
         first, _ = span_weighed(task, around.now)
-        last = min(task.due, max(around.horizon_end, around.now, task.release) + _FURTHEST)
-        trains = self._trains(task, box, first, last)
-        if not trains:
-            return Verdict(self._no_train(task, box))
+        last = min(task.due, max(around.horizon_end, around.now, task.release) + FURTHEST)
+        if box.origin not in self._site.terminal and not around.past.arrival(box.origin):
+            return Verdict(reason("no_way", f"The site no longer has its origin, {box.origin}", proven=False))
+        prospect = Prospect(around, self._reach, task, box, (first, last))
+        verdict = self._aboard_its_arrival(prospect) or (
+            Verdict(self._miss(prospect, Goal.reaching(prospect.journey)))
+            if prospect.journey.ends_in_port
+            else self._weigh_trains(prospect, first, last)
+        )
+        # Only the site in force is weighed, and what is over may have been lost under another.
+        is_doubtful = task.due < around.now and around.may_have_had_another_site(first)
+        return verdict._replace(reason=verdict.reason.doubted()) if is_doubtful else verdict
+
+    def _aboard_its_arrival(self, prospect: Prospect) -> Verdict | None:
+        around, arrival = self._around, prospect.arrival
+        if arrival is None or not around.planned(prospect.box).is_aboard_its_arrival:
+            return None
+        if arrival.id in around.disruptions.cancelled_trains:
+            return Verdict(reason("train_cancelled", f"{arrival.id}, which was to bring it, is cancelled"))
+        why = self._miss(prospect, Goal.getting_off(arrival))
+        return None if why.code in STILL_OPEN else Verdict(why)
+
+    def _weigh_trains(self, prospect: Prospect, first: Instant, last: Instant) -> Verdict:
+        around, task, journey = self._around, prospect.task, prospect.journey
+        if not self._trains.slots(journey):
+            wanted = f"the booked train, {task.train}" if task.train else f"a slot to {task.destination}"
+            text = f"No yard that it may use ({', '.join(journey.yards) or 'none'}) has {wanted}"
+            return Verdict(reason("no_yard", text))
+        trains = self._trains.between(journey, first, last)
         to_come = [train for train in trains if around.now <= train.departs <= task.due]
         # One train that no plan has seen settles it, and the furthest is the likeliest to be that.
         misses = []
         for train in reversed(to_come or trains):
-            misses.append((train, self._miss(box, train, obstacles)))
+            misses.append((train, unfit_for(prospect, train) or self._miss(prospect, Goal.boarding(journey, train))))
             if misses[-1][1].code == "beyond_horizon":
                 return Verdict(misses[-1][1])
+        if all(why.code == "no_way" for _, why in misses) and (cut_off := self._cut_off(prospect)):
+            return Verdict(cut_off)
+        if not misses:
+            why = self._trains.why_none(journey, task.release, last)
+            return Verdict(why if first == task.release or why.code in STILL_OPEN else why.doubted())
         nearest = max((why for _, why in misses), key=lambda why: _NEARNESS[why.code])
-        is_whole = last == task.due and (bool(to_come) or first == task.release)
-        if nearest.code not in STILL_OPEN and len(misses) > 1:
-            text = nearest.text.removesuffix(".").removesuffix(" (not proven)")
-            rest = "so is every other" if {why.code for _, why in misses} == {"trains_full"} else "it can take no other"
-            proven = is_whole and all(why.proven for _, why in misses)
-            nearest = reason(nearest.code, f"{text}; {rest} train that meets its due time", proven=proven)
+        if nearest.code not in STILL_OPEN:
+            if len(misses) > 1:
+                rest = "so is every other" if {w.code for _, w in misses} == {"trains_full"} else "it can take no other"
+                nearest = nearest.adding(f"; {rest} train that meets its due time")
+            is_whole = last == task.due and (bool(to_come) or first == task.release)
+            nearest = nearest if is_whole and all(why.proven for _, why in misses) else nearest.doubted()
         return Verdict(nearest, tuple(reversed(misses)))
 
-    def _miss(self, box: Box, train: Departure, obstacles: Obstacles) -> Reason:
-        around, yards = self._around, obstacles.yards_for(train)
-        if isinstance(yards, Reason):
-            return yards
-        if train.departs > max(around.horizon_end, around.now):
-            text = f"It may still take a train beyond the plan, which ends at {around.time(around.horizon_end)}"
-            return reason("beyond_horizon", text)
-        is_unseen = obstacles.first_plan is None or box.id in around.once_drafted or around.is_stale
-        certain = self._rivalry.certain(box, train, yards)
-        if is_unseen and train.departs >= around.now and not (certain and certain.code == "below_minimum"):
-            return reason("not_planned_yet", f"It waits for the next plan, and could still catch {train.id}")
-        return certain or self._rivalry.likely(box, train, yards)
+    def _cut_off(self, prospect: Prospect) -> Reason | None:
+        journey, start = prospect.journey, prospect.released
+        yards = sorted({y for slot in self._trains.slots(journey) for y in slot.yards if journey.may_leave_from(y)})
+        reached = prospect.times(start, Conditions())
+        if (prospect.arrival and not reached) or any(y in reached and self._site.terminal[y].cranes for y in yards):
+            return None
+        text = f"No truck, shuttle or transfer can take it from {start.terminal} to a crane in {listed(yards, 'or')}"
+        return reason("no_way", text)
 
-    def _at_any_time(self, task: Task, box: Box, obstacles: Obstacles) -> Reason | None:
-        site, allowed = self._site, self._site.may_use.get(box.origin, ())
-        booked = task.train if task.train in site.slot else (task.train or "").rpartition("@")[0]
-        slots = [s for s in site.slot.values() if s.destination == task.destination and booked in ("", s.id)]
-        yards = sorted({yard for slot in slots for yard in slot.yards if yard in allowed})
-        if not yards:
-            wanted = f"the booked train, {task.train}" if task.train else f"a slot to {task.destination}"
-            return reason("no_yard", f"No yard that it may use ({', '.join(allowed) or 'none'}) has {wanted}")
-        if not any(yard in obstacles.at_best.arrivals and site.terminal[yard].cranes for yard in yards):
-            text = f"No truck, shuttle or transfer can take it from {box.origin} to a crane in {' or '.join(yards)}"
-            return reason("no_way", text)
+    def _miss(self, prospect: Prospect, goal: Goal) -> Reason:
+        around, box = self._around, prospect.box
+        if prospect.may_meet(goal, around.next_plan):
+            if still_open := self._still_open(prospect, goal):
+                return still_open
+        elif places := prospect.places_from(around.now, goal):
+            if around.first_plan_after(box.known) is None:
+                text = f"It was announced at {around.time(box.known)}, and the next step, at"
+                text += f" {around.time(around.next_plan)}, is too late for {goal.name}; a replan now could be in time"
+                return self._too_few(goal, places) or reason("announced_late", text, proven=False)
+        elif obstacle := self._obstacle(prospect, goal):
+            return obstacle
+        return self._crowded_out(prospect, goal)
+
+    def _still_open(self, prospect: Prospect, goal: Goal) -> Reason | None:
+        """For a box that the next plan could still get there."""
+        around, box = self._around, prospect.box
+        if goal.deadline > max(around.horizon_end, around.now):
+            what = "take a train" if goal.train else "be moved"
+            text = f"It may still {what} beyond the plan, which ends at {around.time(around.horizon_end)}"
+            return reason("beyond_horizon", text)
+        if around.first_plan_after(box.known) is None or box.id in around.once_drafted or around.is_stale:
+            what = f"catch {goal.name}" if goal.train else f"be in time for {goal.name}"
+            too_few = self._too_few(goal, prospect.places_from(around.next_plan, goal))
+            return too_few or reason("not_planned_yet", f"It waits for the next plan, and could still {what}")
         return None
 
-    def _no_train(self, task: Task, box: Box) -> Reason:
-        time = self._around.time
-        if task.train and (booked := departure_named(self._site, task.train)):
-            if task.release < booked.departs <= task.due:
-                return reason("beyond_horizon", f"It is booked on {booked.id}, which is beyond the plan")
-            return reason("no_train", f"It is booked on {booked.id}, which is not between its release and due time")
-        earlier = [t for t in self._trains(task, box, task.release - _FURTHEST, task.release) if t.departs <= task.due]
-        text = f"It was released at {time(task.release)}, after the last train that meets its due time"
-        last = f": {earlier[-1].id} at {time(earlier[-1].departs)}" if earlier else ""
-        return reason("no_train", text + last)
+    def _too_few(self, goal: Goal, yards: list[str]) -> Reason | None:
+        return self._rivalry.too_few(goal.train, tuple(yards)) if goal.train else None
 
-    def _trains(self, task: Task, box: Box, after: Instant, until: Instant) -> list[Departure]:
-        """Those that suit the box, by the timetable or after a delay, soonest first."""
-        delays, allowed = self._around.past.disruptions.delays, self._site.may_use.get(box.origin, ())
-        days = range(after // DAY, until // DAY + 1)
-        found = {train.id: train for day in days for train in self._on(day) if after < train.departs <= until}
-        for name, departs in delays.items():
-            if (name in found or after < departs <= until) and (train := departure_named(self._site, name)):
-                found[name] = replace(train, departs=departs)
-        suiting = (
-            train
-            for train in found.values()
-            if train.destination == task.destination
-            and task.may_ride(train.slot, train.id)
-            and any(yard in allowed for yard in train.yards)
-        )
-        return sorted(suiting, key=lambda train: train.departs)
+    def _obstacle(self, prospect: Prospect, goal: Goal) -> Reason | None:
+        """For a box that can no longer get there."""
+        around, box, obstacles = self._around, prospect.box, Obstacles(prospect, goal)
+        if why := obstacles.from_the_start():
+            return why
+        first_plan = around.first_plan_after(box.known) or around.next_plan
+        # Where news causes a replan, the plans that changed nothing leave no trace.
+        if not self._site.planning.replan and not prospect.places(goal, no_sooner(prospect.released, first_plan)):
+            text = f"No plan could move it before {around.time(first_plan)}, as it was announced at"
+            return reason("announced_late", f"{text} {around.time(box.known)}: too late for {goal.name}")
+        if (present := prospect.present) is None:
+            return None
+        why = obstacles.events_from(no_sooner(present, around.now) if around.now <= goal.deadline else present)
+        # A replan could revoke the moves that it has still to make, and send it another way.
+        return why.doubted() if why and not box.is_at_origin and box.ready > around.now else why
 
-    def _on(self, day: int) -> list[Departure]:
-        if day not in self._days:
-            self._days[day] = list(departures_between(self._site, day * DAY, (day + 1) * DAY - 1))
-        return self._days[day]
+    def _crowded_out(self, prospect: Prospect, goal: Goal) -> Reason:
+        """For a box that a plan has weighed, and that could have got there alone."""
+        around, box, load = self._around, prospect.box, prospect.journey.load
+        places = prospect.places(goal, no_sooner(prospect.released, box.known))
+        places = list(dict.fromkeys(places + prospect.places_from(around.now, goal))) or list(goal.places)
+        if goal.train and (certain := self._rivalry.certain(load, goal.train, places)):
+            if around.now < goal.deadline and around.is_news(box.known) and certain != self._too_few(goal, places):
+                return certain.adding("; a replan could change that").doubted()
+            return certain
+        arrival = prospect.arrival
+        if arrival and goal == Goal.getting_off(arrival):
+            text = f"The cranes of {arrival.yard} have too little time to take it off {arrival.id}"
+            return reason("cranes_busy", text, proven=False)
+        likely = mishap(prospect, goal) or (goal.train and self._rivalry.likely(load, goal.train, places))
+        return likely or self._not_brought(prospect, goal, places)
 
-
-def late_on(around: PlanContext, box: Box) -> Reason:
-    """For a box that is planned to leave, or has left, after its due time."""
-    return reason("train_delayed", f"It was aboard {box.at} when that was delayed to {around.time(box.ready)}")
+    def _not_brought(self, prospect: Prospect, goal: Goal, places: list[str]) -> Reason:
+        around, box, name = self._around, prospect.box, goal.name
+        run, start = around.runs.get(name), prospect.present or prospect.released
+        is_there = start.terminal in ([run.yard] if run else places) and box.at not in self._site.vehicle
+        is_there &= start.stage is not Stage.QUAY or self._site.terminal[start.terminal].transfer_minutes is not None
+        if is_there and run:
+            train = around.ledger.state.trains.get(name)
+            is_closed = train and train.status is TrainStatus.DEPARTED and goal.deadline > around.now
+            text = f"The planner found no way to get it onto {name}"
+            return reason("not_found", text + ", whose load only a replan can change" * bool(is_closed), proven=False)
+        if not is_there and (limit := limit_on_trucks(prospect, goal)):
+            return limit
+        what = f"it to {places[0]}" if not goal.train else f"it to {name}" if run else f"enough boxes to {name}"
+        return reason("fleet_busy", f"No truck or shuttle is free to bring {what} in time", proven=False)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import NamedTuple
 
-from models.load import UNLIMITED
+from models.load import most_teu_that_fit
 from models.planning.problem.calendars import Calendars
 from models.planning.problem.earliest import Earliest, Position, Times, Whereabouts
 from models.planning.problem.groups import BoxGroup, groups_of, merged_by
@@ -133,7 +133,8 @@ class Prospects:
             first = max(departure.opens, self.window.start, min(self.times[group][yard] for group in boarding))
             lifts = self.lifts(yard, first, departure.closes)
         forties = sum(len(group.boxes) for group in boarding if group.teu == 2)
-        teu = min(min(teu_of(boarding), lifts + min(lifts, forties)) + teu_of(staying), _most_that_fit(option, on_time))
+        fitting = most_teu_that_fit(departure.limits.load, [(g.journey.load, len(g.boxes)) for g in on_time])
+        teu = min(min(teu_of(boarding), lifts + min(lifts, forties)) + teu_of(staying), fitting)
         return TrainProspect(option, boarding if lifts else [], staying, max(departure.minimum - late, 0), lifts, teu)
 
     def _may_board(self, group: BoxGroup, option: TrainOption) -> bool:
@@ -150,16 +151,3 @@ class Prospects:
 
 def teu_of(groups: list[BoxGroup]) -> int:
     return sum(group.teu * len(group.boxes) for group in groups)
-
-
-def _most_that_fit(option: TrainOption, groups: list[BoxGroup]) -> int:
-    """R2 and R13: the TEU that its capacity, 40 ft places and weight each allow, taken one at a time."""
-    most, short = option.departure.limits.load, teu_of([group for group in groups if group.teu == 1])
-    teu = min(most.teu, teu_of(groups), short + 2 * most.long_boxes)
-    if most.kg < UNLIMITED:
-        kg, light = float(most.kg), 0.0
-        for group in sorted(groups, key=lambda group: group.journey.load.kg / group.teu):
-            boxes = min(len(group.boxes), kg / group.journey.load.kg if group.journey.load.kg else len(group.boxes))
-            kg, light = kg - boxes * group.journey.load.kg, light + boxes * group.teu
-        teu = min(teu, int(light + 1e-6))
-    return teu if short else teu - teu % 2
