@@ -24,8 +24,11 @@ def command(tmp_path):
     return call
 
 
-def test_demo_plans_the_packaged_day_and_writes_its_report(command, tmp_path):
-    done = command("demo")
+@pytest.mark.parametrize("flags", [(), ("--paper",)], ids=["two-way", "paper"])
+def test_demo_plans_the_packaged_day_and_writes_its_report(command, tmp_path, flags):
+    done = command("demo", *flags)
+    moves = "".join(file.read_text() for file in (tmp_path / "demo" / "moves").iterdir())
+    assert ("A0130@2027-03-01" in moves) == (not flags)
     summary = json.loads((tmp_path / "demo" / "summary.json").read_text())
     assert done.returncode == 0
     assert f"Delivered {summary['delivered_teu']} of {summary['demand_teu']} TEU" in done.stdout
