@@ -94,8 +94,10 @@ def _print_summary(summary: dict[str, Any], out: Path) -> None:
         ),
         text_columns=3,
     )
+    others = {"missed_teu": "missed", "late_teu": "sent late", "left_aboard_teu": "left aboard arrivals"}
+    more = "".join(f", {summary[key]:,} {words}" for key, words in others.items() if summary[key])
     print(
         f"\nDelivered {summary['delivered_teu']:,} of {summary['demand_teu']:,} TEU on {summary['trains']} trains;"
-        f" {summary['stranded_teu']:,} TEU stranded."
+        f" {summary['stranded_teu']:,} TEU stranded{more}."
     )
     print(f"Moves: {printable(out / 'moves')}\nReport: {printable(out / 'report.html')}")

@@ -17,7 +17,10 @@ _MOST_SHOWN = 20
 _FIGURES = {
     "waiting_teu": "TEU waiting",
     "delivered_teu": "TEU delivered",
+    "missed_teu": "TEU missed",
+    "late_teu": "TEU sent late",
     "stranded_teu": "TEU stranded",
+    "left_aboard_teu": "TEU left aboard",
     "trains": "trains",
     "moves": "moves",
     "revoked_moves": "moves revoked",

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from pydantic import BaseModel, Field
 
 from models.moves import Move
-from models.state.state import Stage, State
+from models.state.state import Box, Stage, State
+from models.state.totals import is_delivered, is_stranded, sent_between, tally_at
 from models.times import Instant
 
 
@@ -23,7 +24,10 @@ class Figures(BaseModel):
 
     waiting_teu: int = Field(description="Known, and neither gone, cancelled nor overdue at present.")
     delivered_teu: int
-    stranded_teu: int = Field(description="Left off their quay with no train, or sent late.")
+    missed_teu: int = Field(description="Waiting, due by the end of the horizon, and not delivered.")
+    late_teu: int = Field(description="Sent after their due time.")
+    stranded_teu: int = Field(description="Missed and away from their origin, or left aboard.")
+    left_aboard_teu: int = Field(description="Still on an arrival when it leaves.")
     trains: int
     moves: int
     revoked_moves: int
@@ -98,7 +102,7 @@ def _runs(future: Future) -> dict[str, Run]:
 def _delivered(state: State, now: Instant) -> dict[str, int]:
     teu: dict[str, int] = {}
     for box in state.boxes.values():
-        if box.stage is Stage.GONE and now <= box.ready <= state.task_of(box).due:
+        if is_delivered(state, box) and now <= box.ready:
             teu[box.task] = teu.get(box.task, 0) + box.teu
     return teu
 
@@ -107,13 +111,23 @@ def _figures(future: Future, now: Instant) -> Figures:
     state = future.state
     in_port = (box for box in state.boxes.values() if box.stage is not Stage.GONE or box.ready >= now)
     wanted = [box for box in in_port if not (task := state.task_of(box)).cancelled and task.due >= now]
-    delivered = sum(_delivered(state, now).values())
+    end = now + state.site.planning.horizon_seconds
+    present, last = tally_at(state, now), tally_at(state, end)
     return Figures(
         waiting_teu=sum(box.teu for box in wanted),
-        delivered_teu=delivered,
-        stranded_teu=sum(box.teu for box in wanted if box.stage is not Stage.QUAY) - delivered,
+        delivered_teu=sum(_delivered(state, now).values()),
+        missed_teu=last.missed_teu - present.missed_teu,
+        late_teu=sent_between(state, now, end).late_teu,
+        stranded_teu=sum(box.teu for box in wanted if _is_stranded_by(state, box, end)),
+        left_aboard_teu=last.left_aboard_teu - present.left_aboard_teu,
         trains=len(_runs(future)),
         moves=len(future.moves),
         revoked_moves=future.revoked,
         gap=round(future.gap, 6),
     )
+
+
+def _is_stranded_by(state: State, box: Box, end: Instant) -> bool:
+    if box.stage is Stage.GONE:
+        return not is_delivered(state, box) and not state.site.planning.send_late
+    return is_stranded(state, box, end)

@@ -5,12 +5,12 @@ from typing import Any
 from dispatcher.store.batches import BatchRecord
 from models.port.site import Site
 from models.state.state import State
-from models.state.totals import stranded_teu
+from models.state.totals import stranded_teu, tally_at
 from models.times import Instant
 
 
 def summary_of(state: State, batches: list[BatchRecord], end: Instant) -> dict[str, Any]:
-    site = state.site
+    site, tally = state.site, tally_at(state, end)
     return {
         "format": 1,
         "site": site.name,
@@ -19,6 +19,8 @@ def summary_of(state: State, batches: list[BatchRecord], end: Instant) -> dict[s
         "delivered_teu": state.totals.delivered_teu,
         "stranded_teu": stranded_teu(state, end),
         "late_teu": state.totals.late_teu,
+        "missed_teu": tally.missed_teu,
+        "left_aboard_teu": tally.left_aboard_teu,
         "trains": state.totals.trains,
         "revoked_moves": sum(batch.revoked for batch in batches),
         "steps": [step_record(batch, site) for batch in batches if batch.kind == "step"],

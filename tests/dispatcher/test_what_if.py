@@ -82,3 +82,17 @@ def test_boxes_that_would_be_left_in_a_yard_count_as_stranded_and_a_revision_tha
 def test_an_event_with_an_unknown_target_is_refused(port):
     with pytest.raises(InputRefused, match=r"more\.csv, row 2, target"):
         ask(port, event("hold", "nobody"))
+
+
+def test_an_outage_of_an_arrivals_yard_shows_its_boxes_left_aboard(drive):
+    site = site_with(timetable={"arrivals": [{"id": "A2", "arrives": "02:00", "yard": "R"}]})
+    port = drive(site, task(origin="A2@2027-03-01", destination="Q", release=120, due=600)).run_to(60)
+    found = ask(port, event("outage", "R"))
+    figures = [(f.delivered_teu, f.missed_teu, f.stranded_teu, f.left_aboard_teu) for f in (found.before, found.after)]
+    assert figures == [(2, 0, 0, 0), (0, 2, 2, 2)]
+
+
+def test_where_boxes_are_sent_late_a_lost_train_makes_them_late_and_not_stranded(drive):
+    port = drive(make_site(SLOTS).with_planning(send_late=True), task(release=100, due=200)).run_to(60)
+    after = ask(port, event("cancel_train", S3)).after
+    assert (after.delivered_teu, after.missed_teu, after.late_teu, after.stranded_teu) == (0, 2, 2, 0)
