@@ -47,6 +47,8 @@ class Figures(Table):
     truck_hours: float
     seconds: float
     fallback_steps: int
+    late_teu: int = 0
+    left_aboard_teu: int = 0
 
     @property
     def loading_rate(self) -> float | None:
@@ -58,15 +60,17 @@ def figures_of(
     tasks: Sequence[Task],
     published: Sequence[Move],
     verdict: Mapping[str, Any],
-    steps: Sequence[Mapping[str, Any]],
+    summary: Mapping[str, Any],
 ) -> Figures:
-    """`verdict` is from `verify`, and `steps` are the summary's steps and replans."""
-    moves = standing(published)
+    """`verdict` is from `verify`, and `summary` from `simulate`."""
+    moves, steps = standing(published), summary["steps"] + summary["replans"]
     teu = {box_id(task, number + 1): teu_of(task.size) for task in tasks for number in range(task.boxes)}
     return Figures(
         demand_teu=verdict["demand_teu"],
         delivered_teu=verdict["delivered_teu"],
         stranded_teu=verdict["stranded_teu"],
+        late_teu=verdict["late_teu"],
+        left_aboard_teu=summary["left_aboard_teu"],
         trains=tuple(_train_load(site, move, teu) for move in moves if move.action == "depart"),
         handling=_handling(site, moves),
         truck_hours=sum(move.end - move.start for move in moves if move.carrier in site.truck) / HOUR,
@@ -88,7 +92,7 @@ def _train_load(site: Site, departure: Move, teu: Mapping[str, int]) -> TrainLoa
 def _handling(site: Site, moves: Sequence[Move]) -> dict[str, Handling]:
     counts: dict[str, Counter[str]] = {yard: Counter() for yard in site.yards}
     for move in moves:
-        if way := _way_of_handling(site, move):
+        if move.source in counts and (way := _way_of_handling(site, move)):
             counts[move.source][way] += len(move.boxes)
     return {yard: Handling(**count) for yard, count in counts.items()}
 

@@ -7,10 +7,12 @@ from typing import Any
 
 from adapters.io.safe_csv import csv_bytes
 from models.demand import Task
+from models.load import KG_A_TONNE
 from models.port.site import Site
 from models.times import EPOCH
 
 _COLUMNS = ("task", "origin", "destination", "boxes", "size", "release", "due", "announced", "priority", "train")
+_LIMITING = ("weight", "needs")
 
 
 def demand_csv(tasks: Sequence[Task], site: Site) -> bytes:
@@ -18,11 +20,11 @@ def demand_csv(tasks: Sequence[Task], site: Site) -> bytes:
         (
             *(task.id, task.origin, task.destination, task.boxes, task.size),
             *(None if at == EPOCH else site.iso(at) for at in (task.release, task.due, task.announced)),
-            *(task.priority, task.train),
+            *(task.priority, task.train, task.kg and task.kg / KG_A_TONNE, " ".join(task.needs)),
         )
         for task in tasks
     )
-    return csv_bytes(_COLUMNS, rows)
+    return csv_bytes((*_COLUMNS, *_LIMITING), rows)
 
 
 def site_toml(site: Site) -> bytes:

@@ -63,7 +63,7 @@ class Simulation(_Inputs):
         verdict = verify_moves(self.site, readings, moves, self.end)
         for violation in verdict["violations"][:1]:
             raise RuntimeError("verify refused the plan: {subject} breaks {rule}: {reason}".format_map(violation))
-        figures = figures_of(self.site, self.tasks, moves, verdict, summary["steps"] + summary["replans"])
+        figures = figures_of(self.site, self.tasks, moves, verdict, summary)
         (out / RESULT).write_text(figures.model_dump_json(), "utf-8")
 
 
@@ -77,7 +77,7 @@ class Proof(_Inputs):
     @classmethod
     def for_runs_like(cls, simulation: Simulation) -> Self:
         """It knows all demand at the start and weighs each TEU alike. Runs that differ only in horizon share it."""
-        solving = simulation.site.planning.model_dump(include={"solver", "gurobi", "time_limit_seconds"})
+        solving = simulation.site.planning.model_dump(include={"solver", "gurobi", "time_limit_seconds", "send_late"})
         site = simulation.site.model_copy(update={"planning": Planning(**solving)})
         tasks = tuple(replace(task, announced=EPOCH, priority=1) for task in simulation.tasks)
         return cls(site, tasks, simulation.start, simulation.end)

@@ -13,7 +13,7 @@ from adapters.problems import nearest, quoted
 from models.demand import Task, teu_of
 from models.port.site import Site
 from models.port.tables import Table
-from models.port.timetable import departures_between
+from models.port.timetable import arrival_named, departures_between
 from models.times import HOUR, MINUTE, Instant, instant, local
 
 _QUIET_SECONDS = 3 * HOUR
@@ -69,6 +69,10 @@ def draw_demand(recipe: Recipe, site: Site, seed: int) -> tuple[Task, ...]:
     start, due = recipe.span(site)
     times = range(start, due - _QUIET_SECONDS + 1, _RELEASE_EVERY)
     releases = rng.choices(times, [_release_weight(recipe, local(at, site.zone)) for at in times], k=len(groups))
+    releases = [
+        arrival.arrives if (arrival := arrival_named(site, lot.origin)) else release
+        for release, (lot, _) in zip(releases, groups, strict=True)
+    ]
     digits = len(str(recipe.tasks))
     return tuple(
         Task(f"K{number:0{digits}}", lot.origin, lot.destination, boxes, lot.size, release, due)
@@ -82,24 +86,36 @@ def _lots(recipe: Recipe, site: Site) -> dict[_Lot, int]:
     start, end = recipe.span(site)
     for departure in departures_between(site, start + 1, end):
         capacity[departure.destination] += departure.capacity
-    origins = _shares(recipe.origins, {t.id: 1 for t in site.terminals if t.has_quay}, "quay")
-    destinations = _shares(recipe.destinations, capacity, f"destination with a train on {recipe.day}")
+    dated = {name: f"{name}@{recipe.day}" for name in site.arrival if arrival_named(site, f"{name}@{recipe.day}")}
+    quays, on_the_day = {t.id: 1 for t in site.terminals if t.has_quay}, f"a train on {recipe.day}"
+    origins = _shares(recipe.origins, quays, [*site.terminal, *dated], f"terminal or {on_the_day}")
+    terminals = [name for name in site.terminal if name not in site.hinterland]
+    usual: Mapping[str, float] = capacity or quays
+    destinations = _shares(recipe.destinations, usual, [*capacity, *terminals], f"terminal or served by {on_the_day}")
+
+    def bound_from(origin: str) -> dict[str, float]:
+        if others := {name: share for name, share in destinations.items() if name != origin or name in capacity}:
+            return others
+        raise ValueError(f"the boxes of {origin} have no destination but their origin")
+
     forties = int(recipe.teu * recipe.forty_foot_share) // teu_of(40)
     return {
-        _Lot(origin, destination, size): boxes
+        _Lot(dated.get(origin, origin), destination, size): boxes
         for size, of_size in ((20, recipe.teu - forties * teu_of(40)), (40, forties))
         for origin, of_origin in _apportion(of_size, origins).items()
-        for destination, boxes in _apportion(of_origin, destinations).items()
+        for destination, boxes in _apportion(of_origin, bound_from(origin)).items()
         if boxes
     }
 
 
-def _shares(given: Mapping[str, float] | None, usual: Mapping[str, float], what: str) -> Mapping[str, float]:
-    if not usual:
-        raise ValueError(f"the site has no {what}")
+def _shares(
+    given: Mapping[str, float] | None, usual: Mapping[str, float], known: list[str], what: str
+) -> Mapping[str, float]:
+    if not (given or usual):
+        raise ValueError("the site has no quay: name the origins and destinations")
     for name in given or ():
-        if name not in usual:
-            raise ValueError(f"{quoted(name)} is not a {what}{nearest(name, usual)}")
+        if name not in known:
+            raise ValueError(f"{quoted(name)} is not a {what}{nearest(name, known)}")
     return given or usual
 
 

@@ -47,6 +47,8 @@ def _run_row(result: Result) -> Row:
         "bound_teu": bound,
         "gap": _rounded(gap_between(figures.delivered_teu, bound)),
         "stranded_teu": figures.stranded_teu,
+        "late_teu": figures.late_teu,
+        "left_aboard_teu": figures.left_aboard_teu,
         "trains": len(figures.trains),
         "loading_rate": _rounded(figures.loading_rate),
         "truck_hours": _rounded(figures.truck_hours),

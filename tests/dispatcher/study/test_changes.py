@@ -1,13 +1,16 @@
 """Changes to a site, and the files that record the result."""
 
+from dataclasses import replace
+
 import pytest
 
 from adapters.intake import read_bytes
-from adapters.site.file import parse_site
+from adapters.site.file import parse_site, read_site
 from dispatcher.study.changes import Change, changed
 from dispatcher.study.input_files import demand_csv, site_toml
 from models.times import EPOCH
-from tests.ports import make_site, random_port, slot
+from tests.ports import CASES, make_site, random_port, slot
+from tests.working_ports import working_port
 
 
 def after(site, **keys):
@@ -55,6 +58,33 @@ def test_a_runs_files_read_back_as_its_inputs(seed):
     site = site.model_copy(update={"name": 'Hafen "Süd" \\ \x7f 🚆', "destinations": {"Venlo": ("a.b c",)}})
     assert parse_site(site_toml(site), "site.toml").model_dump() == site.model_dump()
     assert [task for _, task in read_bytes("demand.csv", demand_csv(tasks, site), site, EPOCH).entries] == tasks
+
+
+def test_working_limits_can_be_changed_and_a_fleet_counts_each_vehicle_of_an_entry():
+    whole = read_site(CASES / "sites" / "whole.toml")
+    shifts, hours = {"early": ["04:00-12:00"]}, {"D1": ["00:00-24:00"]}
+    site = after(whole, trucks=7, shifts=shifts, hours_at=hours, truck_lanes=3, cranes=5, rush_hours=[], send_late=True)
+    assert [truck.hours for truck in site.truck.values()] == [None] * 5 + [("04:00-12:00",)] * 2
+    depot = site.terminal["D1"]
+    assert (depot.hours, depot.truck_lanes, depot.rail_cranes) == (("00:00-24:00",), 3, 0)
+    assert (site.rush_hours, site.planning.send_late) == ((), True)
+    site = after(whole, cutoff_minutes=0, train_tonnes=600, places_40ft=3, unloading_minutes=45)
+    assert {(s.cutoff_minutes, s.max_tonnes, s.places_40ft) for s in site.slot.values()} == {(0, 600, 3)}
+    assert {arrival.unloading_minutes for arrival in site.arrival.values()} == {45}
+
+
+def test_a_port_with_no_trains_can_be_changed():
+    site = after(read_site(CASES / "sites" / "road-16.toml"), trucks=3, train_teu=9, timetable="flexible")
+    assert (len(site.truck), site.slot) == (3, {})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_runs_files_keep_working_limits_weights_and_needs(seed):
+    site, tasks, _ = working_port(seed)
+    tasks = [replace(row, kg=row.kg or 1500) for row in tasks]
+    assert parse_site(site_toml(after(site)), "site.toml").model_dump() == site.model_dump()
+    read = read_bytes("demand.csv", demand_csv(tasks, site), site, EPOCH).entries
+    assert [(row.kg, row.needs) for _, row in read] == [(row.kg, row.needs) for row in tasks]
 
 
 def test_a_runs_site_file_holds_no_password():

@@ -25,6 +25,7 @@ from dispatcher.study.pools import DaskPool, LocalPool
 from dispatcher.study.report import report_own_study
 from dispatcher.study.runs import Study
 from tests.dispatcher.study.studies import COMMAND, DEMAND, FILES, call, rows_of, study_of, write_study
+from tests.driven_port import site_with
 from tests.ports import task
 
 FLEETS = f'{FILES}[vary.fleet]\n"=1+1" = {{ trucks = 0 }}\n"<script>" = {{ trucks = 1 }}\n'
@@ -183,3 +184,11 @@ def test_a_users_own_file_is_not_overwritten(tmp_path):
 def test_a_malformed_scheduler_address_is_refused_with_no_traceback(tmp_path):
     refused = call("study", write_study(tmp_path, FILES), "--out", tmp_path / "out", "--scheduler", "foo://")
     assert (refused.returncode, "Traceback" in refused.stderr) == (2, False)
+
+
+def test_a_recipe_brings_boxes_off_an_arrival_to_a_quay_and_counts_those_left_aboard(tmp_path):
+    site = site_with(timetable={"arrivals": [{"id": "A2", "arrives": "02:00", "yard": "R"}]})
+    recipe = "[recipe]\nday = 2027-03-01\ntasks = 1\nteu = 6\norigins = { A2 = 1 }\ndestinations = { Q = 1 }\n"
+    study = study_of(tmp_path, f"{recipe}[vary]\nunloading_minutes = [10]", site=site)
+    ((_, figures, bound),), _, _ = conducted(study, tmp_path / "out")
+    assert (figures.delivered_teu, bound, figures.left_aboard_teu) == (4, 4, 2)
