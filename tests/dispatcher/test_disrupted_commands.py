@@ -125,4 +125,6 @@ def test_the_manuals_example_prints_what_it_shows(tmp_path, monkeypatch):
 
 
 def test_the_manual_lists_every_reason():
-    assert tuple(re.findall(r"^\| `(\w+)` \| (?!the box stays)", MANUAL, re.MULTILINE)) == get_args(Cause)
+    table = MANUAL.partition("| the box stays because |\n")[2].partition("\n\n")[0]
+    codes = re.findall(r"`(\w+)`", " ".join(row.split("|")[1] for row in table.splitlines()))
+    assert sorted(codes) == sorted(get_args(Cause))
