@@ -22,7 +22,7 @@ test-oldest: $(BIN)/uv
 
 # Keeps the versions that still fit. LOCK_FLAGS=--upgrade takes the newest.
 lock: $(BIN)/uv
-	$(BIN)/uv pip compile --quiet pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate \
+	$(BIN)/uv pip compile --quiet pyproject.toml --extra dev --extra peers --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command 'make lock' --output-file requirements.lock $(LOCK_FLAGS)
 
 lint: .venv/.installed-dev
