@@ -73,6 +73,8 @@ def _print_comparison(found: "Comparison") -> None:
             print_table((title, "as it stands", "what if"), changes[:_MOST_SHOWN], text_columns=3)
         if len(changes) > _MOST_SHOWN:
             print(f"... and {len(changes) - _MOST_SHOWN:,} more; --json lists them all.")
+    if found.waits_until:
+        print(f"\nThis site does not replan, so the change waits for the step at {short_time(found.waits_until)}.")
     for warning in found.warnings:
         print(f"\nNot fully applied: {printable(warning)}")
 

@@ -95,17 +95,22 @@ class Replanning:
     def improved_unless_it_can_wait(self) -> Revision:
         """If the next step can do as well, only the draft changes: that step will know more, and choose better."""
         now = window_of(self._ledger, self._start, self._period_end)
-        later = window_of(self._ledger, self._period_end, self._period_end)
-        later = replace(later, horizon_end=max(now.horizon_end, later.start))
-        plan = self._planner.plan(later, self._seconds_left / 4)
-        meanwhile = now.worth_sent(now.state) - later.worth_sent(later.state)
-        score = replace(plan.score, delivered=round(plan.score.delivered + meanwhile, 6))
-        waiting = Revision(self._ledger, [], replace(plan, score=score))
-        sent = {box for move in plan.moves if move.action == "depart" for box in move.boxes}
+        waiting = self.left_to_the_next_step(1 / 4)
+        sent = {box for move in waiting.plan.moves if move.action == "depart" for box in move.boxes}
         if all(box.id in sent for box in now.boxes):
             return waiting
         at_once = self.improved()
         return at_once if at_once.gains_on(waiting) else waiting
+
+    def left_to_the_next_step(self, share: float = 1) -> Revision:
+        """No move is revoked, and none is added before the period ends."""
+        now = window_of(self._ledger, self._start, self._period_end)
+        later = window_of(self._ledger, self._period_end, self._period_end)
+        later = replace(later, horizon_end=max(now.horizon_end, later.start))
+        plan = self._planner.plan(later, self._seconds_left * share)
+        meanwhile = now.worth_sent(now.state) - later.worth_sent(later.state)
+        score = replace(plan.score, delivered=round(plan.score.delivered + meanwhile, 6))
+        return Revision(self._ledger, [], replace(plan, score=score))
 
     @property
     def _seconds_left(self) -> float:

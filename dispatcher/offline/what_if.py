@@ -1,26 +1,30 @@
 """Plan on from a folder's present twice, as things stand and with a change. Nothing is stored."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from adapters.problems import InputRefused, Problem, has_error
 from adapters.reading import Reading
 from dispatcher.engine.admission.rows import Admission
-from dispatcher.engine.intake import take_in
+from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner
 from dispatcher.engine.replan import Replanning, Revision
 from dispatcher.engine.site_change import refusing_reused_names
+from dispatcher.engine.triggers import finds_the_port_idle, needs_mending
 from dispatcher.store import Store
 from dispatcher.store.clock import present_of
 from dispatcher.views.comparison import Comparison, Future, comparison
 from models import rules
 from models.demand import Task
 from models.history.conflicts import out_of_place
-from models.history.facts import Fact, News, overridden
+from models.history.facts import Fact, News, is_repeat, overridden
 from models.history.ledger import Ledger
 from models.history.renaming import Renaming
+from models.history.reprieve import takes_back
 from models.history.revoke import repair
 from models.port.site import Site
+
+_Way = Callable[[Replanning], Revision]
 
 
 class WhatIf:
@@ -29,7 +33,12 @@ class WhatIf:
         with store.database.transaction(write=False):
             ledger, last = store.ledger(), store.batches.last("step")
             self.now = max(present_of(store), store.feeds.last_known())
-            self._ledger = take_in(store.feeds.waiting(self.now), store, ledger, self.now).after
+            self._waiting = take_in(store.feeds.waiting(self.now), store, ledger, self.now)
+            settings = store.settings
+            self._is_between_steps = last is not None and self.now < last.period_end
+            self._is_replan_due, self._is_repair_due = settings.replan_at is not None, settings.mend_at is not None
+            self._is_live = settings.mode == "service"
+        self._ledger = self._waiting.after
         self._store, self.site = store, ledger.site
         self._period_end = max(last.period_end if last else 0, self.now + 1)
         self._changed_site: list[Site] = []
@@ -50,9 +59,9 @@ class WhatIf:
         self._ledger, self._changed_site = ledger, [site.with_planning(**self.site.planning.model_dump())]
 
     def compare(self, readings: Sequence[Reading], planner: Planner, seconds: float) -> Comparison:
-        """Each plan is made as a replan is, in up to `seconds`. Every row counts as announced now."""
+        """Each plan is made as this site would make it, in up to `seconds`. Every row counts as announced now."""
         rows, warnings = self._rows_of(readings)
-        before = self._planned(self._ledger, planner, seconds)
+        before = self._planned(self._ledger, planner, seconds, self._way(self._waiting))
         # Setting out from the first plan keeps the search's luck out of the difference.
         ledger = replace(before.ledger, draft=before.plan.moves)
         if self._changed_site:
@@ -60,9 +69,23 @@ class WhatIf:
             edition = ledger.state.edition + 1
             moves = (move._replace(edition=edition) if move.start >= self.now else move for move in ledger.moves)
             ledger = replace(ledger, moves=tuple(moves))
-        ledger, notes = self._knowing(ledger, [*self._changed_site, *rows])
-        after = self._planned(ledger, planner, seconds)
-        return comparison(self._future(before), self._future(after), self.now, warnings + notes)
+        news, notes = self._knowing(ledger, [*self._changed_site, *rows])
+        way = self._way(self._waiting, news)
+        after = self._planned(news.after, planner, seconds, way)
+        found = comparison(self._future(before), self._future(after), self.now, warnings + notes)
+        if way is Replanning.left_to_the_next_step:
+            found.waits_until = self.site.iso(self._period_end)
+        return found
+
+    def _way(self, *news: Outcome) -> _Way:
+        """A site that does not replan mends what news has spoilt, and leaves the rest to its next step."""
+        is_asked_for = self._is_replan_due or any(outcome.taken_back for outcome in news)
+        if self.site.planning.replan or is_asked_for or not self._is_between_steps:
+            return Replanning.improved
+        is_idle = self._is_live and any(finds_the_port_idle(outcome, self.now) for outcome in news)
+        if self._is_repair_due or is_idle or any(map(needs_mending, news)):
+            return Replanning.repaired
+        return Replanning.left_to_the_next_step
 
     def _rows_of(self, readings: Sequence[Reading]) -> tuple[list[News], list[str]]:
         """With the warnings that the files did not have by themselves."""
@@ -77,14 +100,19 @@ class WhatIf:
         rows = sorted((entry.news for reading in admitted for entry in reading.entries), key=lambda row: row.announced)
         return [replace(row, announced=self.now) for row in rows], warnings
 
-    def _knowing(self, ledger: Ledger, news: Sequence[News]) -> tuple[Ledger, list[str]]:
+    def _knowing(self, ledger: Ledger, news: Sequence[News]) -> tuple[Outcome, list[str]]:
         facts = [Fact(self.now, row) for row, is_void in zip(news, overridden(news), strict=True) if not is_void]
         ledger = ledger.waking(self._store.archive.named(row.id for row in news if isinstance(row, Task)))
         result = repair(ledger, facts, self.now)
-        return result.ledger, [f"{row.id}: {note}" for (_, row), note in result.notes if not isinstance(row, Site)]
+        changed = [f.news for f in facts if not isinstance(f.news, Site) and not is_repeat(ledger.state, f)]
+        lifted = [row for row in changed if takes_back(ledger.state, result.ledger.state, row)]
+        causes = {cause for cause, _ in self._store.batches.revoked_for([row.id for row in lifted], ledger.since)}
+        taken_back = [row for row in lifted if row.id in causes]
+        outcome = Outcome(ledger, result.ledger, [], [], changed, result.revoked, taken_back, [], None)
+        return outcome, [f"{row.id}: {note}" for (_, row), note in result.notes if not isinstance(row, Site)]
 
-    def _planned(self, ledger: Ledger, planner: Planner, seconds: float) -> Revision:
-        return Replanning(ledger, planner, self.now, self._period_end, seconds).improved()
+    def _planned(self, ledger: Ledger, planner: Planner, seconds: float, way: _Way) -> Revision:
+        return way(Replanning(ledger, planner, self.now, self._period_end, seconds))
 
     def _future(self, revision: Revision) -> Future:
         ledger, _, plan = revision

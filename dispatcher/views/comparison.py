@@ -64,6 +64,7 @@ class Comparison(BaseModel):
     trains: list[TrainChange] = Field(description="Those that differ, soonest first.")
     tasks: list[TaskChange] = Field(description="Those that differ.")
     warnings: list[str] = Field(description="What a row asked for and could not change.")
+    waits_until: str | None = Field(None, description="The next step, if this site would not act on the change sooner.")
 
 
 def comparison(before: Future, after: Future, now: Instant, warnings: list[str]) -> Comparison:

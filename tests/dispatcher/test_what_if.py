@@ -96,3 +96,11 @@ def test_where_boxes_are_sent_late_a_lost_train_makes_them_late_and_not_stranded
     port = drive(make_site(SLOTS).with_planning(send_late=True), task(release=100, due=200)).run_to(60)
     after = ask(port, event("cancel_train", S3)).after
     assert (after.delivered_teu, after.missed_teu, after.late_teu, after.stranded_teu) == (0, 2, 2, 0)
+
+
+@pytest.mark.parametrize(("replan", "teu", "waits_until"), [(True, 2, None), (False, 0, "2027-03-01T04:00:00+01:00")])
+def test_a_train_before_the_next_step_is_promised_only_if_the_site_replans(drive, replan, teu, waits_until):
+    port, urgent = drive(make_site(SLOTS).with_planning(replan=replan)).run_to(60), task(release=60, due=200)
+    found = ask(port, urgent)
+    assert (found.after.delivered_teu, found.waits_until) == (teu, waits_until)
+    assert port.tell(60, urgent).finish(300)["delivered_teu"] == teu
