@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dispatcher.engine.replan import Revision, boxes_on_trucks
+from dispatcher.engine.replan import boxes_on_trucks
+from dispatcher.engine.revision import Revision
 from models.history.ledger import Ledger
 from models.moves import Move, in_order
 from models.rules import Refusal

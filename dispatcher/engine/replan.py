@@ -3,32 +3,19 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from dispatcher.engine.planner import Planner, window_of
+from dispatcher.engine.revision import REVOCATION_TEU, Gain, Revision
+from dispatcher.engine.swaps import without_swaps
 from models.history.ledger import Ledger
 from models.history.revoke import repair
 from models.moves import Move, in_order
-from models.planning.plan import Plan
 from models.rules.period import split_at
 from models.state.state import State
 from models.times import Instant, seconds_up
 
 _BOUND_SECONDS = 2
 """The most that a repair, which crews are waiting for, spends on proving its gap."""
-
-
-class Revision(NamedTuple):
-    """`plan` follows on `ledger`, which is without the moves in `revoked`."""
-
-    ledger: Ledger
-    revoked: list[Move]
-    plan: Plan
-
-    def gains_on(self, other: "Revision") -> bool:
-        """A driver has been told, so saving working minutes is no gain."""
-        # A train that is cancelled or not is seen in what it delivers.
-        return replace(self.plan.score, abandoned_trains=0).gains_on(replace(other.plan.score, abandoned_trains=0))
 
 
 class Replanning:
@@ -70,7 +57,7 @@ class Replanning:
         return self._without(futile, share, around.plan.moves) if futile else around
 
     def improved(self) -> Revision:
-        """Plan afresh beyond the freeze too. If that gains, revoke no more than the gain needs."""
+        """Plan afresh beyond the freeze too. Each move that is revoked has a price, which the gain must pay."""
         if not self._loose:
             return self._mended(1)
         around = self._mended(1 / 3)
@@ -78,19 +65,30 @@ class Replanning:
         kept = set(self._loose) - set(around.revoked)
         draft = in_order([*(move.as_draft() for move in self._loose if move in kept), *around.plan.moves])
         afresh = self._without(self._loose, 1 / 2, [move for move in draft if idle.isdisjoint(move.boxes)])
-        return self._reported(self._mildest(around, afresh, idle), afresh.plan.quality.bound)
+        return self._reported(self._most_worthwhile(around, afresh, idle), afresh.plan.quality.bound)
 
-    def _mildest(self, around: Revision, afresh: Revision, idle: set[str]) -> Revision:
+    def _most_worthwhile(self, around: Revision, afresh: Revision, idle: set[str]) -> Revision:
+        """The revision that gains most on `around`, less the price of what it revokes."""
         if not afresh.gains_on(around):
             return around
-        choices = self._milder_choices(idle)
+
+        def profit(revision: Revision) -> Gain:
+            return revision.gain_over(around).less(revision.price - around.price)
+
+        in_reach = afresh.gain_over(around)
+        best, most = max((around, Gain()), (afresh, profit(afresh)), key=lambda pair: pair[1])
+        choices = self._milder_choices(idle, _rerouted(around, afresh))
         for tried, unwanted in enumerate(choices):
             if not self._seconds_left:
                 break
+            if unwanted and in_reach.less(REVOCATION_TEU - around.price) <= most:
+                continue
             milder = self._without(unwanted, 1 / (len(choices) - tried), afresh.plan.moves)
+            if milder.gains_on(around) and (found := profit(milder)) > most:
+                best, most = milder, found
             if not afresh.gains_on(milder):
-                return milder
-        return afresh
+                break
+        return best
 
     def improved_unless_it_can_wait(self) -> Revision:
         """If the next step can do as well, only the draft changes: that step will know more, and choose better."""
@@ -100,7 +98,8 @@ class Replanning:
         if all(box.id in sent for box in now.boxes):
             return waiting
         at_once = self.improved()
-        return at_once if at_once.gains_on(waiting) else waiting
+        is_worth_it = not at_once.price or at_once.gain_over(waiting).less(at_once.price) > Gain()
+        return at_once if at_once.gains_on(waiting) and is_worth_it else waiting
 
     def left_to_the_next_step(self, share: float = 1) -> Revision:
         """No move is revoked, and none is added before the period ends."""
@@ -116,13 +115,15 @@ class Replanning:
     def _seconds_left(self) -> float:
         return max(self._deadline - time.monotonic(), 0)
 
-    def _milder_choices(self, idle: set[str]) -> list[tuple[Move, ...]]:
+    def _milder_choices(self, idle: set[str], rerouted: set[str]) -> list[tuple[Move, ...]]:
         """Parts of the loose moves that may be enough to revoke. None at all is, if the gain was luck in the draft."""
         loose, vehicles = self._loose, self._ledger.site.vehicle
         departures = tuple(move for move in loose if move.action == "depart")
         in_vain = tuple(move for move in loose if move.action == "depart" or not idle.isdisjoint(move.boxes))
         not_the_fleets = tuple(move for move in loose if move.carrier not in vehicles)
-        return [part for part in dict.fromkeys([(), departures, in_vain, not_the_fleets]) if len(part) < len(loose)]
+        astray = tuple(move for move in loose if move.action == "depart" or not rerouted.isdisjoint(move.boxes))
+        parts = dict.fromkeys([(), departures, in_vain, astray, not_the_fleets])
+        return sorted((part for part in parts if len(part) < len(loose)), key=len)
 
     def _without(self, unwanted: Sequence[Move], share: float, draft: Sequence[Move] | None = None) -> Revision:
         """`share` is of the time that is left. The planner sets out from `draft`."""
@@ -130,7 +131,10 @@ class Replanning:
         window = window_of(ledger, self._start, self._period_end)
         if draft is not None:
             window = replace(window, draft=tuple(draft))
-        return Revision(ledger, revoked, self._planner.plan(window, self._seconds_left * share))
+        plan = self._planner.plan(window, self._seconds_left * share)
+        if revoked:
+            plan = replace(plan, moves=without_swaps(ledger.state, plan.moves, revoked))
+        return Revision(ledger, revoked, plan)
 
     def _boxes_moved_in_vain(self, around: Revision) -> set[str]:
         """Those that a loose move takes from their quay, and that then have no train."""
@@ -138,6 +142,16 @@ class Replanning:
         sent = {box for move in moves if move.action == "depart" for box in move.boxes}
         from_quays = (m for m in self._loose if m.action != "unload" and m.resource.endswith("/stack"))
         return {box for move in from_quays for box in move.boxes} - sent
+
+
+def _rerouted(one: Revision, other: Revision) -> set[str]:
+    """The boxes that the two do not send on the same train."""
+
+    def seats(revision: Revision) -> set[tuple[str, str]]:
+        moves = (*revision.ledger.moves, *revision.plan.moves)
+        return {(box, move.resource) for move in moves if move.action == "depart" for box in move.boxes}
+
+    return {box for box, _ in seats(one) ^ seats(other)}
 
 
 def boxes_on_trucks(state: State) -> dict[str, int]:

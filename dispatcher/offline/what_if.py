@@ -8,7 +8,8 @@ from adapters.reading import Reading
 from dispatcher.engine.admission.rows import Admission
 from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner
-from dispatcher.engine.replan import Replanning, Revision
+from dispatcher.engine.replan import Replanning
+from dispatcher.engine.revision import Revision
 from dispatcher.engine.site_change import refusing_reused_names
 from dispatcher.engine.triggers import finds_the_port_idle, needs_mending
 from dispatcher.store import Store

@@ -1,0 +1,45 @@
+"""A replan takes an order back only where that pays."""
+
+from dispatcher.engine.swaps import without_swaps
+from models.moves import Move
+from tests.driven_port import event
+from tests.ports import at, make_site, slot, state_of, task
+
+S3 = "S3@2027-03-01"
+ONE_SEAT = make_site([slot("S3", "03:00", capacity_teu=2)]).with_planning(replan=True)
+
+
+def test_a_gain_that_is_less_than_the_price_of_its_revocations_is_passed_over(drive):
+    """The swap would revoke a truck job of three moves, two lifts and the departure, for 0.2 TEU."""
+    port = drive(ONE_SEAT, task(release=100, due=200)).tell(80, task("L", due=200, priority=1.1))
+    assert (port.finish()["delivered_teu"], port.revoked, port.trains) == (2, [], {S3: {"K#1", "K#2"}})
+
+
+def test_no_order_is_revoked_for_a_box_that_a_train_beyond_the_horizon_can_take(drive):
+    site = ONE_SEAT.with_planning(lookahead_hours=0)
+    port = drive(site, task(release=100, due=200)).tell(80, task("L", due=2000, priority=2))
+    assert (port.finish(2000)["delivered_teu"], port.revoked) == (4, [])
+
+
+def lift(crane, box, minute):
+    return Move("crane", "load", f"R/crane-{crane}", S3, "R", "R", at(minute), at(minute + 5), (box,))
+
+
+def in_the_yard(*more):
+    return state_of(make_site([slot("S3", "03:00")]), task(origin="R", boxes=3), *more)
+
+
+def test_equal_boxes_and_cranes_keep_their_orders_and_a_new_lift_takes_what_is_left():
+    orders = [lift(1, "K#1", 100), lift(1, "K#2", 105)]
+    planned = [lift(2, "K#2", 100), lift(1, "K#1", 100), lift(2, "K#3", 105)]
+    assert set(without_swaps(in_the_yard(), planned, orders)) == {*orders, lift(2, "K#3", 100)}
+
+
+def test_a_box_of_another_task_is_not_equal():
+    planned = (lift(1, "L", 100),)
+    assert without_swaps(in_the_yard(task("L", origin="R", boxes=1)), planned, [lift(1, "K#1", 100)]) == planned
+
+
+def test_a_lift_does_not_go_back_to_a_crane_that_is_out():
+    state = in_the_yard(event("outage", "R/crane-1", 0, 200))
+    assert without_swaps(state, [lift(2, "K#2", 100)], [lift(1, "K#1", 100)]) == (lift(2, "K#1", 100),)
