@@ -51,8 +51,11 @@ class Cycle:
         if has_news := self.next_news() <= self.news_time() and self._has_time_for_news():
             with host.doing("news"):
                 # Revocations are published at once, without waiting for the plan that fills their place.
-                self._take_in_rows()
-                self._plan_again_if_called_for()
+                try:
+                    self._take_in_rows(will_plan=True)
+                    self._plan_again_if_called_for()
+                finally:
+                    self._publish_withheld()
         if has_step := host.may_step(self.next_step().due):
             with host.doing("step"):
                 with host.doing("news before a step"):
@@ -84,8 +87,13 @@ class Cycle:
         pace = self._host.pace()
         return pace.soonest_start(pace.soonest_start(self._host.now())) < (self._engine.covered_until or 0)
 
-    def _take_in_rows(self) -> None:
-        if revocations := self._engine.apply_new_rows(self.news_time()):
+    def _publish_withheld(self) -> None:
+        if revocations := self._engine.release_withheld(self.news_time()):
+            self._host.announce(revocations)
+
+    def _take_in_rows(self, *, will_plan: bool = False) -> None:
+        self._publish_withheld()  # A crash may have left some.
+        if revocations := self._engine.apply_new_rows(self.news_time(), will_plan=will_plan):
             self._host.announce(revocations)
 
     def _plan_again_if_called_for(self) -> None:

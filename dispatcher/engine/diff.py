@@ -1,11 +1,12 @@
 """A revised plan as the moves to publish: what is revoked, and what is new."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from dispatcher.engine.replan import boxes_on_trucks
 from dispatcher.engine.revision import Revision
+from dispatcher.engine.swaps import without_swaps
 from models.history.ledger import Ledger
 from models.moves import Move, in_order
 from models.rules import Refusal
@@ -29,14 +30,19 @@ def amendment(
     last_period: tuple[Instant, Instant],
     numbered: Numbering,
     cause: str | None,
+    withheld: Mapping[Move, Move],
 ) -> Amendment:
     """A move that the new plan repeats stands, and keeps its id. Raises `Refusal` if a move breaks a rule.
 
-    `cause` is the id of the news that called for the plan.
+    `cause` is the id of the news that called for the plan. `withheld` has the moves that news has already taken out
+    of `before`, each with its unpublished revocation.
     """
     last_step, period_end = last_period
     aboard = boxes_on_trucks(revision.ledger.state)
-    added, draft = split_at(revision.plan.moves, period_end, aboard)
+    planned, open_to_change = revision.plan.moves, [*withheld, *revision.revoked]
+    if withheld:
+        planned = without_swaps(revision.ledger.state, planned, open_to_change)
+    added, draft = split_at(planned, period_end, aboard)
     # If the next period is already published, what falls in it belongs to that period's step.
     in_next_period = set(split_at(added, last_step, aboard)[1]) if start < last_step else set()
 
@@ -44,14 +50,17 @@ def amendment(
 
     def revocation_of(move: Move) -> Move:
         expected = departs.get(move.resource) if move.action == "depart" else None
+        if move in withheld:
+            return withheld[move]._replace(expected=expected, step=start)
         return move.revocation("replan", cause, expected)._replace(step=start)
 
     def keeping(repeated: set[Move]) -> Amendment:
-        revoked = [move for move in revision.revoked if move.as_draft() not in repeated]
+        revoked = [move for move in open_to_change if move.as_draft() not in repeated]
         new = [m._replace(step=last_step if m in in_next_period else start) for m in added if m not in repeated]
         moves = numbered([*map(revocation_of, revoked), *new])
         gone = {move.id for move in revoked}
-        standing = in_order([*(move for move in before.moves if move.id not in gone), *moves[len(revoked) :]])
+        kept = (move for move in (*before.moves, *withheld) if move.id not in gone)
+        standing = in_order([*kept, *moves[len(revoked) :]])
         # The new moves fall among the old ones, so all are replayed as a restart would.
         result = before.replayed(standing)
         if result.refused:
@@ -59,7 +68,7 @@ def amendment(
         return Amendment(replace(before, moves=tuple(standing), state=result.state, draft=tuple(draft)), moves)
 
     try:
-        return keeping({move.as_draft() for move in revision.revoked} & set(added))
+        return keeping({move.as_draft() for move in open_to_change} & set(added))
     except Refusal:
         # Moves that tie in time happen in the order of publishing, which a repeated move may not fit.
         return keeping(set())

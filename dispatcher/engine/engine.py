@@ -17,7 +17,7 @@ from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner, window_of
 from dispatcher.engine.replan import Replanning, boxes_on_trucks
 from dispatcher.engine.site_change import put_in_force
-from dispatcher.engine.triggers import finds_the_port_idle, may_improve, needs_mending
+from dispatcher.engine.triggers import departures_in_doubt, finds_the_port_idle, may_improve, needs_mending
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
 from dispatcher.store.settings import LastReplan
@@ -93,8 +93,11 @@ class Engine:
         may_revoke = settings.replan_at is not None and settings.replan_at <= now
         return self._replan(now, start, seconds, may_revoke) if may_revoke or settings.mend_at is not None else None
 
-    def apply_new_rows(self, now: Instant) -> BatchRecord | None:
-        """Learn the rows announced by now, and revoke the moves that they make impossible."""
+    def apply_new_rows(self, now: Instant, *, will_plan: bool = False) -> BatchRecord | None:
+        """Learn the rows announced by now, and revoke the moves that they make impossible.
+
+        `will_plan`: `replan_if_due` and `release_withheld` follow at once, so a departure can wait for their word.
+        """
         self._asked_while_planning = False
         rows = self.store.feeds.waiting(now)
         if not rows:
@@ -107,14 +110,23 @@ class Engine:
                 if news.site:
                     self.store.feeds.add_site(news.site, now)
                 warnings = [self.store.feeds.note(row.number, note) for row, note in news.notes]
-                batch = self._store_revocations(news, now)
                 self._note_what_is_called_for(news, now)
+                batch = self._store_revocations(news, now, will_plan)
             self.ledger = news.after
         for warning in warnings:
             log.warning("row not fully applied", problem=str(warning))
         if batch:
             log.warning("moves revoked", at=self.ledger.site.iso(now), revoked=batch.revoked)
         return batch
+
+    def release_withheld(self, now: Instant) -> BatchRecord | None:
+        """Publish the revocations that waited for a plan which has not come."""
+        if not (withheld := self.store.settings.withheld):
+            return None
+        with self.store.database.transaction():
+            self.store.settings.withheld = ()
+            moves, step = self._numbered(withheld), withheld[0].step
+            return self.store.batches.add("revocation", step, self.covered_until or now, now, moves)
 
     def plan_step(self, period: Period, seconds: float) -> Plan:
         return self.planner.plan(window_of(self.ledger, *period), seconds)
@@ -156,12 +168,19 @@ class Engine:
             causes = (move.cause for move in news.revocations if move.cause)
             settings.replan_cause = next(causes, (news.taken_back or news.changed)[0].id)
 
-    def _store_revocations(self, news: Outcome, now: Instant) -> BatchRecord | None:
+    def _store_revocations(self, news: Outcome, now: Instant, will_plan: bool) -> BatchRecord | None:
         if not news.revocations:
             return None
-        revocations = self._numbered([move._replace(step=now) for move in news.revocations])
-        self.store.settings.draft = news.after.draft
-        return self.store.batches.add("revocation", now, self.covered_until or now, now, revocations)
+        settings, revocations = self.store.settings, [move._replace(step=now) for move in news.revocations]
+        settings.draft = news.after.draft
+        in_doubt = departures_in_doubt(news, now) if will_plan else set()
+        if in_doubt:
+            settings.withheld = tuple(move for move in revocations if move.revokes in in_doubt)
+            self.store.batches.set_standing(in_doubt, stands=False)
+            if settings.replan_at is not None:
+                settings.replan_at = now
+        certain = self._numbered([move for move in revocations if move.revokes not in in_doubt])
+        return self.store.batches.add("revocation", now, self.covered_until or now, now, certain) if certain else None
 
     def _replan(self, now: Instant, start: Instant, seconds: float, may_revoke: bool) -> BatchRecord | None:
         last, start = self.store.batches.last("step"), max(start, self.store.feeds.last_known())
@@ -176,10 +195,12 @@ class Engine:
         else:
             revision = replanning.improved()
         period = last.step, last.period_end
-        ledger, moves = amendment(
-            self.ledger, revision, start, period, self._numbered, self.store.settings.replan_cause
-        )
+        cause, batches = self.store.settings.replan_cause, self.store.batches
+        withheld = {m: why for why in self.store.settings.withheld if (m := batches.move(str(why.revokes)))}
+        ledger, moves = amendment(self.ledger, revision, start, period, self._numbered, cause, withheld)
         with self.store.database.transaction():
+            batches.set_standing((move.id for move in withheld), stands=True)
+            self.store.settings.withheld = ()
             quality = revision.plan.quality
             batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None
             self.store.settings.draft = ledger.draft

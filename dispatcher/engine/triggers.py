@@ -4,7 +4,10 @@ from dispatcher.engine.intake import Outcome
 from models.demand import Task
 from models.events import Event
 from models.state.state import Stage, TrainStatus
-from models.times import Instant
+from models.times import MINUTE, Instant
+
+_IMMINENT_SECONDS = 5 * MINUTE
+"""The revocation of a departure that is so near waits for no search."""
 
 
 def needs_mending(news: Outcome) -> bool:
@@ -18,6 +21,17 @@ def needs_mending(news: Outcome) -> bool:
     return any(state.trains[name].status is TrainStatus.OPEN for name in opened) or any(
         vehicle.cargo for vehicle in state.vehicles.values()
     )
+
+
+def departures_in_doubt(news: Outcome, now: Instant) -> set[str]:
+    """The ids of the revoked departures whose trains a new plan may still send."""
+    departures = {move.id: move for move in news.before.moves if move.action == "depart"}
+    return {
+        move.id
+        for revocation in news.revocations
+        if (move := departures.get(str(revocation.revokes))) and move.start > now + _IMMINENT_SECONDS
+        if move.resource not in news.after.state.disruptions.cancelled_trains
+    }
 
 
 def finds_the_port_idle(news: Outcome, now: Instant) -> bool:

@@ -93,6 +93,10 @@ class Batches:
             number_in_streams(self._database, sequence)
         return record
 
+    def set_standing(self, names: Iterable[str], *, stands: bool) -> None:
+        """For moves whose revocation is withheld."""
+        self._database.run_many("UPDATE moves SET is_standing = ? WHERE id = ?", [(stands, name) for name in names])
+
     def last(self, kind: BatchKind | None = None) -> BatchRecord | None:
         query = "SELECT * FROM batches WHERE kind = coalesce(?, kind) ORDER BY sequence DESC LIMIT 1"
         return next(map(_record, self._database.rows(query, kind)), None)

@@ -61,6 +61,8 @@ class Settings:
     """Nothing is spoilt and nobody asked, so the news may be left to the next step."""
     replan_cause = _Setting[str | None](str, None)
     """The id of the first news behind the repair or replan that is due."""
+    withheld = _Setting[tuple[Move, ...]](tuple[Move, ...], ())
+    """Revocations of departures, unpublished while the search runs that may let those stand or replace them."""
     last_replan = _Setting[LastReplan | None](LastReplan, None)
 
     def __init__(self, database: Database) -> None:

@@ -1,5 +1,7 @@
 """A replan takes an order back only where that pays."""
 
+import pytest
+
 from dispatcher.engine.swaps import without_swaps
 from models.moves import Move
 from tests.driven_port import event
@@ -43,3 +45,28 @@ def test_a_box_of_another_task_is_not_equal():
 def test_a_lift_does_not_go_back_to_a_crane_that_is_out():
     state = in_the_yard(event("outage", "R/crane-1", 0, 200))
     assert without_swaps(state, [lift(2, "K#2", 100)], [lift(1, "K#1", 100)]) == (lift(2, "K#1", 100),)
+
+
+@pytest.mark.parametrize("replan", [False, True])
+def test_a_departure_stands_if_the_repair_brings_the_same_boxes(drive, replan):
+    port = drive(ONE_SEAT.with_planning(replan=replan), task(release=100, due=200)).run_to(60)
+    departure = port.moves("depart")
+    port.tell(60, event("outage", "truck-1", 60, 120)).restart()
+    assert port.revoked
+    assert (port.finish()["delivered_teu"], port.moves("depart")) == (2, departure)
+
+
+def test_a_departure_that_changes_is_revoked_and_replaced_in_one_batch(drive):
+    port = drive(ONE_SEAT, task(due=300)).tell(60, event("delay_train", S3, end=200, id="E"))
+    revocation, departure = port.store.batches.moves_of(port.store.batches.last())
+    assert (revocation.reason, revocation.cause, revocation.expected) == ("delay_train", "E", at(200))
+    assert (departure.action, departure.start, port.finish()["delivered_teu"]) == ("depart", at(200), 2)
+
+
+def test_a_withheld_revocation_is_published_though_the_service_died_in_the_search(drive):
+    port = drive(ONE_SEAT, task(release=100, due=200)).run_to(60)
+    port.send(event("outage", "truck-1", 60, 400))
+    port.engine.apply_new_rows(port.now, will_plan=True)
+    assert port.moves("depart")
+    port.restart()
+    assert (port.finish()["delivered_teu"], port.moves()) == (0, [])

@@ -38,10 +38,10 @@ def test_a_request_that_comes_during_a_replan_gets_one_of_its_own(drive):
 
 
 def test_a_burst_of_news_causes_one_replan_and_revocations_do_not_wait_for_it(drive):
-    port = drive(SITE, task(boxes=1, release=100, due=200)).run_to(60)
+    port = drive(SITE, task(boxes=1, destination="R", release=100, due=200)).run_to(60)
     for second, news in enumerate([event("outage", "truck-1", 60, 120), task("L", due=200), event("hold", "L", 0, 70)]):
         port.run_to(60 + second / 20).send(news)
-    assert (len(port.run_to(60.2).revoked), port.replans) == (5, [])
+    assert (len(port.run_to(60.2).revoked), port.replans) == (3, [])
     assert (port.finish()["delivered_teu"], len(port.replans)) == (3, 1)
 
 
