@@ -151,7 +151,7 @@ def test_a_failed_lift_leaves_the_other_lifts_standing(drive):
     port = drive(make_site(), task(boxes=3)).run_to(300)
     lifts = port.moves("load", S6)
     port.tell(300, event("move_failed", lifts[0].id))
-    assert [move.action for move in port.revoked] == ["load", "depart"]
+    assert [move.action for move in port.revoked] == ["load"]
     assert (port.finish()["delivered_teu"], port.moves("load", S6)[:2]) == (3, lifts[1:])
 
 

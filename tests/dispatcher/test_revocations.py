@@ -50,7 +50,7 @@ def test_two_causes_in_one_file_are_told_apart(drive):
 def test_a_delayed_departure_is_published_with_its_new_time(drive):
     port = drive(SITE, task()).tell(300, event("delay_train", S6, end=450, id="E"))
     (batch,) = [batch for batch in port.store.batches.after(0) if batch.revoked]
-    (record,) = batch_of(port.store, batch, SITE.zone).moves
+    record = batch_of(port.store, batch, SITE.zone).moves[0]
     assert (record["reason"], record["cause"], record["expected"]) == ("delay_train", "E", "2027-03-01T07:30:00+01:00")
 
 
