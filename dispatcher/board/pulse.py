@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from dispatcher.store import Store
 from dispatcher.views.status import status_of
+from models.events import TRAIN_KINDS, Event
 from models.history.ledger import Ledger
 from models.port.site import Links, Site
+from models.state.state import State
 from models.times import Instant, instant, local
 
 
@@ -32,7 +34,20 @@ def pulse_of(store: Store, ledger: Ledger, now: Instant) -> dict[str, Any]:
             for event in outages
             if max(now, event.start) < event.end
         ],
+        "events": [
+            {"id": event.id, "kind": event.kind, "target": event.target, "end": event.end, "vehicle": event.vehicle}
+            for event in ledger.state.events.values()
+            if _still_matters(event, ledger.state, now)
+        ],
     }
+
+
+def _still_matters(event: Event, state: State, now: Instant) -> bool:
+    """Of what a dispatcher decides or hears of trains and tasks. Outages are listed apart."""
+    if event.kind in TRAIN_KINDS:
+        departure, arrival = state.departure(event.target), state.arrival(event.target)
+        return now < (departure.departs if departure else arrival.leaves if arrival else now)
+    return event.kind in ("hold", "assign") and now < event.end
 
 
 def days_of(store: Store, ledger: Ledger, now: Instant) -> list[Day]:

@@ -10,12 +10,11 @@ from dispatcher.board.day import plan_of
 from dispatcher.board.latest_pulse import LatestPulse
 from dispatcher.board.page import ASSETS, board_page
 from dispatcher.board.pulse import days_of
-from dispatcher.board.records import feeds_of, solves_of
+from dispatcher.board.records import MOST_BATCHES, changes_of, feeds_of, solves_of
 from dispatcher.board.source import BoardSource
 from dispatcher.board.task_list import tasks_matching
 from dispatcher.views.explain import explain
 
-_MOST_BATCHES = 200
 _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript"}
 
 
@@ -58,8 +57,12 @@ def board_routes(source: BoardSource) -> APIRouter:
     @router.get("/board/solves")
     def solves(request: Request) -> Response:
         last = source.store.batches.last()
-        after = last.sequence - _MOST_BATCHES if last else 0
+        after = last.sequence - MOST_BATCHES if last else 0
         return _answer(request, solves_of(source.store, source.ledger.site, after))
+
+    @router.get("/board/changes")
+    def changes(request: Request) -> Response:
+        return _answer(request, changes_of(source.store))
 
     @router.get("/board/feeds")
     def feeds(request: Request) -> Response:

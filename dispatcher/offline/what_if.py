@@ -24,16 +24,17 @@ from models.history.renaming import Renaming
 from models.history.reprieve import takes_back
 from models.history.revoke import repair
 from models.port.site import Site
+from models.times import Instant
 
 _Way = Callable[[Replanning], Revision]
 
 
 class WhatIf:
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, now: Instant | None = None) -> None:
         """Reads the folder at one moment, with the rows that are announced and wait to be taken in."""
         with store.database.transaction(write=False):
             ledger, last = store.ledger(), store.batches.last("step")
-            self.now = max(present_of(store), store.feeds.last_known())
+            self.now = max(now or present_of(store), store.feeds.last_known())
             self._waiting = take_in(store.feeds.waiting(self.now), store, ledger, self.now)
             settings = store.settings
             self._is_between_steps = last is not None and self.now < last.period_end

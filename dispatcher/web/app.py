@@ -47,7 +47,7 @@ def web_app(running: Backend, registry: CollectorRegistry, access: Access) -> Fa
 
 
 def _refusal(request: Request, access: Access) -> Response:
-    if access.token is None:
+    if access.token is None and (access.read_token is None or request.method != "GET"):
         advice = "This needs a token, and the service has none: start it with ITT_API_TOKEN or ITT_API_TOKEN_FILE."
         return JSONResponse({"detail": advice}, 403)
     is_the_board = request.method == "GET" and request.scope["path"] == "/"

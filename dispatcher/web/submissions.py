@@ -9,11 +9,13 @@ from pydantic import BaseModel, Field
 from starlette.requests import ClientDisconnect
 
 from adapters import limits
-from adapters.problems import Problem, has_error
+from adapters.problems import InputRefused, Problem, has_error
 from adapters.protocols import Delivery
 from adapters.rows.columns import Subject
 from adapters.sources.filing import file_away
+from dispatcher.views.comparison import Comparison
 from dispatcher.web.backend import Backend
+from dispatcher.web.preview import Previews
 
 log = structlog.get_logger()
 
@@ -63,6 +65,7 @@ def submission_routes(running: Backend) -> APIRouter:
     # The gate has checked the token. This only tells OpenAPI of it.
     bearer = Depends(HTTPBearer(auto_error=False))
     router = APIRouter(prefix="/api", tags=["sending"], dependencies=[bearer], responses=_REFUSALS)
+    previews = Previews(running)
 
     def take(delivery: Delivery, expect: Subject | None, response: Response) -> Receipt:
         reading = running.reception.take(delivery, "api", expect)
@@ -83,6 +86,20 @@ def submission_routes(running: Backend) -> APIRouter:
     def events(delivery: Posted, response: Response) -> Receipt:
         """Report outages, holds, and trains or moves that did not go to plan."""
         return take(delivery, "events", response)
+
+    @router.post("/files", openapi_extra=_BODY)
+    def files(delivery: Posted, response: Response) -> Receipt:
+        """Take demand or events, told apart by their columns as in the inbox."""
+        return take(delivery, None, response)
+
+    @router.post("/what-if", openapi_extra=_BODY, responses={429: {"description": "Another is under way."}})
+    def what_if(delivery: Posted, response: Response) -> Comparison | Receipt:
+        """Plan from the present with and without the file's rows. Nothing is stored."""
+        try:
+            return previews.of(delivery)
+        except InputRefused as refused:
+            response.status_code = 422
+            return Receipt(taken=[], problems=list(refused.problems))
 
     @router.post("/replan", openapi_extra=_BODY)
     def replan(delivery: Posted, response: Response) -> Receipt:

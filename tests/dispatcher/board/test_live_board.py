@@ -20,7 +20,9 @@ def service(tmp_path):
 
 
 def upload(view, name, text):
-    view.get_by_label("Demand file").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+    view.get_by_label("Demand or events").set_input_files(
+        {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    )
     view.get_by_role("button", name="Upload").click()
 
 
@@ -39,32 +41,94 @@ def test_an_upload_needs_the_token_and_its_rejected_rows_say_why(read, service):
 
     view.get_by_label("API token").fill(TOKEN)
     upload(view, "more.csv", rows)
-    expect(view.get_by_role("status").first).to_contain_text("1 row taken")
-    expect(view.get_by_role("status").first).to_contain_text(f'"{MARKUP}" is not')
+    expect(view).to_contain_text("1 row taken")
+    expect(view).to_contain_text(f'"{MARKUP}" is not')
     expect(reader.figure("Waiting")).to_have_text("13 TEU")
+    upload(view, "junk.csv", "a,b\n1,2\n")
+    needs = reader.page.get_by_role("alert").get_by_role("listitem")
+    expect(needs).to_contain_text(["The file junk.csv was rejected", "1 row of more.csv rejected", "at risk"])
+    reader.expect_refusals(422)
     feeds = reader.open("Feeds")
-    expect(feeds.locator("summary").first).to_have_text(re.compile("^more.csv.*1 row taken1 rejected$"))
-    level, row, column, why = reader.rows()[0]
+    expect(feeds.locator("summary").nth(1)).to_have_text(re.compile("^more.csv.*1 row taken1 rejected$"))
+    level, row, column, why = feeds.locator("details").nth(1).locator("td").all_inner_texts()
     assert (level, row, column) == ("Rejected", "3", "origin")
     assert MARKUP in why
 
 
-def test_an_outage_is_reported_in_site_time_revokes_moves_and_can_be_called_off(read, service):
+def preview(view, kind, fields):
+    view.get_by_label("What is it?").select_option(kind)
+    for label, value in fields.items():
+        field = view.get_by_label(re.compile(f"^{label}"))
+        (field.select_option if field.evaluate("node => node.tagName") == "SELECT" else field.fill)(value)
+    view.get_by_role("button", name="Preview").click()
+
+
+def confirm(view):
+    view.get_by_role("button", name="Confirm").click()
+    expect(view.get_by_role("status").first).to_have_text("1 row taken")
+
+
+def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_taken_back(read, service):
     reader = read(service.url)
     view = reader.open("Actions")
     view.get_by_label("API token").fill(TOKEN)
-    view.get_by_label("Out of service").select_option("R/crane-1")
-    view.get_by_label("From").fill("2027-03-01T00:50")
-    view.get_by_role("button", name="Report").click()
-    expect(view.locator(".entries")).to_contain_text("R/crane-1 from Mon 1 Mar 00:50 until further notice")
+    preview(view, "A breakdown", {"Out of service": "R/crane-1", "From": "2027-03-01T00:05"})
+    expect(view.get_by_role("button", name="Confirm")).to_be_visible()
+    assert ["TEU delivered", "7", "0"] in reader.rows()
+    assert len(service.logs("file taken")) == 1
+    confirm(view)
+    expect(view.locator(".entries")).to_contain_text("R/crane-1 is out of service from Mon 1 Mar 00:05 until further")
     reader.open("Timeline")
     expect(reader.lane("R/crane-1").locator(".bar")).to_have_text(["Out of service"])
 
-    reader.open("Actions").get_by_role("button", name="Call off").click()
+    change = reader.open("Changes").locator("details").last
+    expect(change.locator("summary")).to_contain_text("Breakdown (R/crane-1")
+    expect(change.locator("tr", has_text=f"Depart from R for {PLACE}")).to_contain_text("revoked")
+
+    reader.open("Actions").get_by_role("button", name="Take back").click()
     expect(view.locator(".entries li")).to_have_count(0)
     view.get_by_role("button", name="Replan").click()
     expect(view).to_contain_text("A replan is on its way")
     service.wait_for_log("replan requested")
+
+
+def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(read, service):
+    reader = read(service.url)
+    view = reader.open("Actions")
+    view.get_by_label("API token").fill(TOKEN)
+    preview(view, "A train is cancelled", {"Train": MARKUP})
+    expect(view.locator("tbody")).to_contain_text(f'Rejected1target"{MARKUP}"')
+    reader.expect_refusals(422)
+    preview(view, "A train is cancelled", {"Train": "S10@2027-03-01"})
+    expect(view.locator("tr", has_text="S10@")).to_contain_text("3 TEU at 10:00does not run")
+    view.get_by_label("Train").fill("S20@2027-03-01")
+    expect(view.get_by_role("button", name="Confirm")).to_have_count(0)
+
+    times = {"Released": "2027-03-01T05:00", "Due": "2027-03-01T21:00"}
+    for kind, fields in {
+        "A train is cancelled": {},
+        "A train is delayed": {"Train": "S10@2027-03-01", "It now": "2027-03-01T10:30"},
+        "Let a train go short": {"Train": "S3@2027-03-01"},
+        "Hold a task": {"Task": "NOON", "Until": "2027-03-01T07:00"},
+        "Give a task to a truck": {"Task": "NOON", "Truck": TRUCK},
+        "A new box": {"Task": "MSCU4812009", "Origin": "M", "Destination": PLACE, "Size": "40"} | times,
+        "A task is urgent": {"Task": "MSCU 481200 9", "Priority": "9"},
+        "A task is cancelled": {"Task": "LATE"},
+    }.items():
+        preview(view, kind, fields)
+        confirm(view)
+    expect(view.locator(".entries li > span:first-child")).to_have_text(
+        [
+            "S20@2027-03-01 is cancelled",
+            "S10@2027-03-01 is delayed until Mon 1 Mar 10:30",
+            "S3@2027-03-01 may leave below its minimum",
+            "NOON is held until Mon 1 Mar 07:00",
+            f"NOON is given to {TRUCK}",
+        ]
+    )
+    expect(reader.figure("Waiting")).to_have_text("9 TEU")
+    reader.open("Tasks").get_by_role("searchbox").fill("mscu 481200 9")
+    expect(view.locator(".facts")).to_contain_text("Priority9")
 
 
 def test_a_refresh_keeps_the_readers_place_and_a_silent_service_is_noticed(read, service):
@@ -88,8 +152,8 @@ def test_a_refresh_keeps_the_readers_place_and_a_silent_service_is_noticed(read,
     expect(view.locator("details.row")).to_have_count(4)
 
     service.start(listen=service.url.removeprefix("http://"))
-    expect(reader.figure("Status")).to_have_text("All is well")
-    expect(page.get_by_role("alert")).to_be_hidden()
+    expect(reader.figure("Status")).to_have_text("Attention")
+    expect(page.get_by_role("alert").get_by_role("listitem")).to_have_text(["1 TEU at risk of being late: LATE."])
     reader.expect_refusals("net::ERR_")
 
 
@@ -108,4 +172,21 @@ def test_a_browser_signs_in_where_the_board_needs_the_token(read, service):
     reader.page.context.clear_cookies()
     reader.page.get_by_role("alert").get_by_role("link", name="Sign in").click()
     expect(reader.page.get_by_label("token")).to_be_visible()
+    reader.expect_refusals(401)
+
+
+def test_the_read_token_opens_every_get_and_the_board_but_no_post(read, tmp_path):
+    site, watcher = port.write(tmp_path, "site.toml", port.SITE), {"Authorization": "Bearer only-watching"}
+    with Service(tmp_path, site, start=port.START, speed=1, env={"ITT_READ_TOKEN": "only-watching"}) as service:
+        host = service.url.replace("http://127.0.0.1", "board.localhost")
+        for route in ("/", "/api/status", "/api/moves", "/board/changes"):
+            assert service.get(route, headers={"Host": host}).status_code == 401
+            assert service.get(route, headers={"Host": host} | watcher).status_code == 200
+        for route in ("/api/demand", "/api/files", "/api/what-if", "/api/replan", "/login"):
+            assert service.post(route, port.DEMAND, headers=watcher).status_code == 401
+        reader = read(f"http://{host}/")
+        reader.page.get_by_label("token").fill("only-watching")
+        reader.page.get_by_role("button", name="Sign in").click()
+        expect(reader.lane(TRUCK)).to_be_visible()
+        reader.page.goto("about:blank")
     reader.expect_refusals(401)

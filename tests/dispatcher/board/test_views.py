@@ -48,7 +48,7 @@ def clock(iso):
 def test_the_top_gives_the_state_of_the_port(reader, subject):
     expect(reader.page.get_by_role("heading", level=1)).to_have_text(NAME)
     if subject.is_live:
-        expected = {"Status": "All is well", "Next step": "04:00", "Delivered": "0 TEU", "Waiting": "8 TEU"}
+        expected = {"Status": "Attention", "Next step": "04:00", "Delivered": "0 TEU", "Waiting": "8 TEU"}
         expected["At risk"] = "1 TEU"
     else:
         expected = {"Status": "Boxes missed", "Steps": "1", "Delivered": "4 TEU", "Waiting": "3 TEU"}

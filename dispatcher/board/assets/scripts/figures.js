@@ -40,10 +40,9 @@ const verdict = (tone, value, note, view) => figure("Status", value, note, { vie
 function health({ pulse, failure }) {
   if (failure) return verdict("bad", "No contact", "these figures are old", "timeline");
   const { concerns, status } = pulse;
-  if (concerns.length) return verdict("warn", "Attention", `${count(concerns.length, "concern")}, above`, "solves");
+  if (concerns.length) return verdict("warn", "Attention", `${count(concerns.length, "concern")}, above`, "tasks");
   const outages = pulse.outages.filter((outage) => outage.start <= pulse.now).length;
-  const usual = outages ? `planning around ${count(outages, "outage")}` : "a plan covers the present";
-  const note = status.at_risk_teu ? "with the service; some boxes are at risk" : usual;
+  const note = outages ? `planning around ${count(outages, "outage")}` : "a plan covers the present";
   return verdict("good", "All is well", status.last_step ? note : "the first step is under way", "timeline");
 }
 

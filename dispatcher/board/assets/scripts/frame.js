@@ -21,8 +21,20 @@ export function masthead({ source, pulse, failure }) {
 }
 
 export function notices({ pulse, failure }) {
-  const concerns = (pulse?.concerns ?? []).map((concern) => notice("warn", concern));
-  return h("div.notices", { role: "alert" }, failure ? notice("bad", absence(failure, pulse)) : concerns);
+  const content = failure ? notice("bad", absence(failure, pulse)) : pulse?.concerns?.length ? needs(pulse) : [];
+  return h("div.notices", { role: "alert" }, content);
+}
+
+function needs({ concerns }) {
+  const link = (view, label) => h("a", { href: addressOf({ view }) }, label);
+  return h(
+    "section.needs",
+    h("header", h("h2", "What needs me now?"), link("tasks", "Boxes by urgency"), link("feeds", "Files and rows")),
+    h(
+      "ol",
+      concerns.map((concern) => h("li", icon("warn"), h("span", concern))),
+    ),
+  );
 }
 
 const notice = (tone, text) => h("p.notice", { class: tone }, icon(tone), h("span", text));

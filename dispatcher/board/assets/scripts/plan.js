@@ -4,7 +4,7 @@ import { clamp } from "./format.js";
 
 const decoded = new WeakMap();
 
-function moveOf([kind, action, resource, vehicle, from, to, start, end, boxes, id, teu]) {
+export function moveOf([kind, action, resource, vehicle, from, to, start, end, boxes, id, teu]) {
   return { kind, action, resource, vehicle, from, to, start, end, boxes, id, teu, isDraft: !id };
 }
 

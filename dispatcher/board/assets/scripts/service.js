@@ -43,6 +43,7 @@ export function service() {
     },
     day: (date) => remembered(untilNextRevision, "day", { date }),
     solves: () => remembered(untilNextPulse, "solves"),
+    changes: () => remembered(untilNextPulse, "changes"),
     feeds: () => remembered(untilNextPulse, "feeds"),
     tasks: (text) => remembered(untilNextPulse, "tasks", { text }),
     task: (id) => remembered(untilNextPulse, "task", { id }),
