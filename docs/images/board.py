@@ -1,4 +1,4 @@
-"""Takes board.png: the board of a rehearsal of the packaged Maasvlakte day, with two outages.
+"""Takes board.png: the board of a rehearsal of the packaged two-way day, with two outages.
 
 usage: python -m docs.images.board
 """
@@ -11,15 +11,15 @@ from tests.browser import chromium
 from tests.service_process import Service
 
 OUTAGES = """id,event,target,start,end,announced
-tyre,outage,truck-3,2027-03-01T13:00,2027-03-01T17:30,2027-03-01T11:00
+tyre,outage,robot-3,2027-03-01T13:00,2027-03-01T17:30,2027-03-01T11:00
 service,outage,T1/crane-2,2027-03-01T17:00,2027-03-01T21:00,2027-03-01T08:00
 """
 
 
 def main() -> None:
     with TemporaryDirectory() as home:
-        service = Service(home, EXAMPLES / "maasvlakte.toml", time_limit=10)
-        service.drop("demand.csv", EXAMPLES / "maasvlakte-day.csv")
+        service = Service(home, EXAMPLES / "two-way.toml", time_limit=10)
+        service.drop("demand.csv", EXAMPLES / "two-way-day.csv")
         service.drop("outages.csv", OUTAGES)
         if service.spawn(start="2027-03-01T00:00", speed=1e6, until="2027-03-01T16:00").finish(600):
             raise SystemExit(service.output())
