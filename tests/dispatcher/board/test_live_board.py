@@ -75,7 +75,7 @@ def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_ta
     preview(view, "A breakdown", {"Out of service": "R/crane-1", "From": "2027-03-01T00:05"})
     expect(view.get_by_role("button", name="Confirm")).to_be_visible()
     assert ["TEU delivered", "7", "0"] in reader.rows()
-    assert len(service.logs("file taken")) == 1
+    assert [file["name"] for file in service.get("/board/feeds").json()] == ["demand.csv"]
     confirm(view)
     expect(view.locator(".entries")).to_contain_text("R/crane-1 is out of service from Mon 1 Mar 00:05 until further")
     reader.open("Timeline")
@@ -101,7 +101,7 @@ def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(read
     reader.expect_refusals(422)
     preview(view, "A train is cancelled", {"Train": "S10@2027-03-01"})
     expect(view.locator("tr", has_text="S10@")).to_contain_text("3 TEU at 10:00does not run")
-    view.get_by_label("Train").fill("S20@2027-03-01")
+    view.get_by_label("Train", exact=True).fill("S20@2027-03-01")
     expect(view.get_by_role("button", name="Confirm")).to_have_count(0)
 
     times = {"Released": "2027-03-01T05:00", "Due": "2027-03-01T21:00"}

@@ -10,6 +10,7 @@ import { problemTable } from "./feeds.js";
 const MOST_LISTED = 10;
 const FIGURES = {
   delivered_teu: "TEU delivered",
+  missed_teu: "TEU missed",
   stranded_teu: "TEU stranded",
   trains: "Trains that leave",
   revoked_moves: "Moves revoked",
@@ -118,7 +119,7 @@ function preview(row) {
   post("news", "api/what-if?name=board.json", asJson([row]), describe, "Working out its effect…");
 }
 
-function effect({ before, after, trains, tasks, warnings, horizon_end }) {
+function effect({ before, after, trains, tasks, warnings, horizon_end, waits_until }) {
   const run = (one) => (one ? `${one.teu} TEU at ${clock(instant(one.departs))}` : "does not run");
   const rows = [
     ...Object.entries(FIGURES).map(([key, name]) => [name, number(before[key]), number(after[key])]),
@@ -136,6 +137,7 @@ function effect({ before, after, trains, tasks, warnings, horizon_end }) {
     table(columns, rows),
     note(
       unlisted > 0 && `${unlisted} more trains and tasks differ. `,
+      waits_until && `This site acts on it at its next step, ${moment(instant(waits_until))}. `,
       `A quick estimate up to ${moment(instant(horizon_end))}. The real plan may differ.`,
     ),
   ];
