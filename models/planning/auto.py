@@ -26,13 +26,13 @@ def search_in_rounds(search: Search, bound: Bound) -> bool:
     try:
         rounds.take_one()
         while not (scheduler.cannot_improve(rounds.best) or rounds.has_stalled or search.should_stop()):
-            bound.start(with_fleet=bool(rounds.best.waiting))
+            bound.start(with_fleet=rounds.routes_may_gain)
             rounds.take_one()
         rounds.best = scheduler.polished(rounds.best)
     finally:
         search.offer(scheduler.moves(rounds.best))
     if not search.meets_bound:
-        bound.start(with_fleet=bool(rounds.best.waiting))
+        bound.start(with_fleet=rounds.routes_may_gain)
     return rounds.has_solved
 
 
@@ -58,6 +58,12 @@ class _Rounds:
         return self._fruitless >= params.fruitless_rounds or self._without_hope >= params.hopeless_rounds
 
     @property
+    def routes_may_gain(self) -> bool:
+        """Where only full trains keep boxes waiting, only the model can help. A small port is searched all the same."""
+        is_small = len(self._problem.groups) <= self._params.few_groups
+        return bool(self.best.waiting) and (is_small or self.best.has_room_for_more)
+
+    @property
     def _has_choices(self) -> bool:
         """With no train and no shuttle, the model has nothing to choose."""
         return bool(self._problem.groups and (self._problem.trains or self._problem.window.site.shuttles))
@@ -67,7 +73,7 @@ class _Rounds:
         answer = self._answer() if self._flows else None
         self.has_solved |= answer is not None or self._flows is None
         trials = [self._following(answer)] if answer and self._is_worth_scheduling(answer) else []
-        trials += [best] if best.waiting and (self._taken or not trials) else []
+        trials += [best] if self.routes_may_gain and (self._taken or not trials) else []
         self._without_hope = 0 if trials else self._without_hope + 1
         found = scheduler.searched(trials, self._params.growth**self._taken) if trials else best
         self._fell_short = answer is not None and found.delivered() < answer.delivered - 0.5
@@ -82,7 +88,7 @@ class _Rounds:
     def _is_worth_scheduling(self, answer: Answer) -> bool:
         """The first is, for its tie-breaks."""
         promises_more = answer.delivered > self.best.delivered() + 0.5
-        return not self._taken or promises_more or (bool(self.best.waiting) and answer.trains != self.best.trains)
+        return not self._taken or promises_more or (self.routes_may_gain and answer.trains != self.best.trains)
 
     def _answer(self) -> Answer | None:
         """Where schedules fall short of the model, it must be more careful; where they do not, it may dare more."""

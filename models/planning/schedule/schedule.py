@@ -49,6 +49,17 @@ class Schedule:
         return sorted(waiting, key=lambda box: (-self.layout.group_of[box].journey.priority, box))
 
     @property
+    def has_room_for_more(self) -> bool:
+        """Some waiting box lacks only a vehicle or a crane, and not a place on a train."""
+        room = {self.layout.train_number[t]: t.departure.limits.load.teu - self.teu_on(t) for t in self.trains}
+        return any(
+            row.prize > self.tables.box.prize[box]
+            and (row.train == NONE or room[row.train] >= self.layout.group_of[box].teu)
+            for box in self.waiting
+            for _, row in self.choices_of(box)
+        )
+
+    @property
     def vehicle_legs(self) -> int:
         box, modes = self.tables.box, self.tables.leg.mode
         return sum(modes[n * box.most_legs + leg] < LIFT_OFF for n, legs in enumerate(box.legs) for leg in range(legs))
