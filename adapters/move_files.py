@@ -48,7 +48,8 @@ class MoveRecord(BaseModel):
     end: Time
     boxes: tuple[str, ...]
     revokes: str | None = Field(None, description="Only on a revocation: the id of the move that it withdraws.")
-    reason: str | None = Field(None, description=f"Why it is revoked: {', '.join(get_args(Reason))}.")
+    retimes: str | None = Field(None, description="Only on a retime: the id of the move that gets these times.")
+    reason: str | None = Field(None, description=f"Why it is revoked or retimed: {', '.join(get_args(Reason))}.")
     cause: str | None = Field(None, description="The id of the event or task behind a revocation, if there is one.")
     expected: Time | None = Field(None, description="The time of a departure that is revoked only to be issued again.")
 
@@ -56,6 +57,8 @@ class MoveRecord(BaseModel):
     def _names_what_it_revokes(self) -> Self:
         if (self.action == "revoke") != bool(self.revokes):
             raise ValueError('the action "revoke" and the key "revokes" go together')
+        if (self.action == "retime") != bool(self.retimes):
+            raise ValueError('the action "retime" and the key "retimes" go together')
         return self
 
     def as_move(self, zone: tzinfo) -> Move:
@@ -80,6 +83,8 @@ def move_record(move: Move, zone: tzinfo) -> dict[str, Any]:
     }
     if move.revokes is not None:
         record |= {"revokes": move.revokes, "reason": move.reason, "cause": move.cause}
+    if move.retimes is not None:
+        record |= {"retimes": move.retimes, "reason": move.reason, "cause": move.cause}
     return record if move.expected is None else record | {"expected": _iso(move.expected, zone)}
 
 

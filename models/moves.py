@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from models.times import EPOCH, Instant
 
 Kind = Literal["crane", "truck", "train"]
-Action = Literal["transfer", "load", "unload", "drive", "shuttle", "depart", "cancel", "revoke"]
+Action = Literal["transfer", "load", "unload", "drive", "shuttle", "depart", "cancel", "revoke", "retime"]
 Reason = Literal[
     "outage",
     "hold",
@@ -15,12 +15,17 @@ Reason = Literal[
     "move_failed",
     "move_late",
     "assign",
+    "box_loaded",
+    "box_unloaded",
     "cancelled",
     "revised",
     "taken_back",
     "replan",
 ]
 """Why a move is revoked: the kind of an event, a task's cancellation or revision, or a better plan."""
+
+Progress = Literal["started", "ended", "done", "implied", "assumed"]
+"""With tracking. The crew reported the start, the end or both; a later report implies the move; or it fell due."""
 
 
 class Move(NamedTuple):
@@ -45,6 +50,23 @@ class Move(NamedTuple):
     """The time of a departure that is revoked only to be issued again."""
     edition: int = 0
     """Of the site that it was planned under. It is not published."""
+    retimes: str | None = None
+    ordered: Instant | None = None
+    """The start that its crew was last told, once tracking has put the true or expected one in `start`."""
+    progress: Progress | None = None
+
+    @property
+    def published_start(self) -> Instant:
+        return self.start if self.ordered is None else self.ordered
+
+    @property
+    def is_reported(self) -> bool:
+        return self.progress in ("started", "ended", "done")
+
+    @property
+    def is_an_order(self) -> bool:
+        """And no amendment of one."""
+        return self.action not in ("revoke", "retime")
 
     @property
     def carrier(self) -> str | None:
@@ -52,13 +74,18 @@ class Move(NamedTuple):
         return self.vehicle if self.kind == "crane" else self.resource
 
     def as_draft(self) -> "Move":
-        return self._replace(id="", step=EPOCH, reason=None, cause=None, expected=None, edition=0)
+        return self._replace(
+            id="", step=EPOCH, reason=None, cause=None, expected=None, edition=0, ordered=None, progress=None
+        )
+
+    def retiming(self, cause: str | None) -> "Move":
+        return self.as_draft()._replace(action="retime", retimes=self.id, reason="move_late", cause=cause)
 
     def revocation(
         self, reason: Reason = "replan", cause: str | None = None, expected: Instant | None = None
     ) -> "Move":
-        return self._replace(
-            action="revoke", id="", step=EPOCH, revokes=self.id, reason=reason, cause=cause, expected=expected
+        return self.as_draft()._replace(
+            action="revoke", revokes=self.id, reason=reason, cause=cause, expected=expected, edition=self.edition
         )
 
 
@@ -68,7 +95,12 @@ def in_order(moves: Iterable[Move]) -> list[Move]:
 
 
 def standing(moves: Iterable[Move]) -> list[Move]:
-    """The moves that are not revoked, in order."""
+    """The moves that are not revoked, at their last published times, in order."""
     every = list(moves)
     revoked = {move.revokes for move in every}
-    return in_order(move for move in every if move.action != "revoke" and move.id not in revoked)
+    times = {move.retimes: move for move in every if move.retimes}
+    orders = (move for move in every if move.is_an_order and move.id not in revoked)
+    return in_order(
+        move._replace(start=new.start, end=new.end, ordered=new.start) if (new := times.get(move.id)) else move
+        for move in orders
+    )

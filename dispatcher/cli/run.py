@@ -22,7 +22,7 @@ def run(
     solver: Solver = None,
     time_limit: TimeLimit = None,
     start: Annotated[str | None, typer.Option(metavar="T", help="Rehearse, on a clock that starts at T.")] = None,
-    speed: Annotated[float | None, typer.Option(metavar="N", help="How much faster a rehearsal's clock runs.")] = None,
+    speed: Annotated[float | None, typer.Option(metavar="N", help="A rehearsal's speed; 0 for /api/clock.")] = None,
     until: Annotated[str | None, typer.Option(metavar="T", help="Commit the steps before T, then exit.")] = None,
     keep_days: Annotated[int, typer.Option(metavar="DAYS", min=2, max=36500, help="History older is removed.")] = 90,
     save_models: SaveModels = None,
@@ -38,7 +38,7 @@ def run(
 
     if speed is not None and start is None:
         raise refusal("--speed", "only a rehearsal has a speed: give --start too")
-    if speed is not None and not 0.001 <= speed <= 1e12:
+    if speed and not 0.001 <= speed <= 1e12:
         raise refusal("--speed", f"{speed:g} is not a speed such as 60, which makes an hour of a minute")
 
     def times(site: Site) -> tuple[Instant | None, Instant | None]:
@@ -49,4 +49,4 @@ def run(
 
     set_up_logs()
     source = SiteSource(site_file, lambda site: overriding(site, solver=solver, time_limit_seconds=time_limit))
-    serve(Settings(source, folder, listen, times, speed or 1, keep_days, save_models), signals)
+    serve(Settings(source, folder, listen, times, 1 if speed is None else speed, keep_days, save_models), signals)

@@ -17,6 +17,7 @@ from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner, window_of
 from dispatcher.engine.replan import Replanning, boxes_on_trucks
 from dispatcher.engine.site_change import put_in_force
+from dispatcher.engine.tracker import Tracker, durations_of, is_left_to_tracking
 from dispatcher.engine.triggers import departures_in_doubt, finds_the_port_idle, may_improve, needs_mending
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
@@ -52,6 +53,7 @@ class Engine:
         self.ledger = store.ledger()
         self.lock = threading.RLock()
         """Held while stored rows and the ledger change together. Take it before any transaction."""
+        self._tracker = Tracker(store)
         self._solver: str | None = None
         self._asked_while_planning = False
 
@@ -85,7 +87,7 @@ class Engine:
     def next_attention(self) -> Instant | None:
         """When a stored row is next announced, or a replan or repair is due."""
         due = (self.store.feeds.next_announcement(), self.store.settings.replan_at, self.store.settings.mend_at)
-        return min((at for at in due if at is not None), default=None)
+        return min((at for at in (*due, self._tracker.next_look(self.ledger)) if at is not None), default=None)
 
     def replan_if_due(self, now: Instant, start: Instant, seconds: float) -> BatchRecord | None:
         """Between steps: plan again if news or a request has called for that. New moves begin from `start`."""
@@ -93,13 +95,43 @@ class Engine:
         may_revoke = settings.replan_at is not None and settings.replan_at <= now
         return self._replan(now, start, seconds, may_revoke) if may_revoke or settings.mend_at is not None else None
 
+    def follow_reports(self, now: Instant) -> BatchRecord | None:
+        """With tracking: learn the reports announced by now, forecast, and retime or revoke what that calls for."""
+        if not self.ledger.site.planning.tracking:
+            return None
+        store, batch = self.store, None
+        rows, now = store.feeds.waiting(now), max(now, store.feeds.last_known())
+        tracked = self._tracker.follow(rows, self.ledger, now)
+        with self.lock:
+            with store.database.transaction():
+                store.feeds.mark_known([], tracked.spent, now)
+                warnings = [store.feeds.note(row.number, note) for row, note in tracked.notes]
+                store.batches.track(tracked.changed)
+                if moves := [move._replace(step=now) for move in (*tracked.revocations, *tracked.retimings)]:
+                    batch = store.batches.add("revocation", now, self.covered_until or now, now, self._numbered(moves))
+                if tracked.revocations:
+                    store.settings.draft = tracked.ledger.draft
+                    store.settings.mend_at = now
+                    store.settings.replan_cause = store.settings.replan_cause or tracked.revocations[0].cause
+                    if self.ledger.site.planning.replan:
+                        self._replan_soon(now, may_wait=False)
+            self.ledger = tracked.ledger
+        self._tracker.has_stored(now)
+        for warning in warnings:
+            log.warning("row not fully applied", problem=str(warning))
+        if batch:
+            log.info("moves late", at=self.ledger.site.iso(now), revoked=batch.revoked, retimed=len(tracked.retimings))
+        return batch
+
     def apply_new_rows(self, now: Instant, *, will_plan: bool = False) -> BatchRecord | None:
         """Learn the rows announced by now, and revoke the moves that they make impossible.
 
         `will_plan`: `replan_if_due` and `release_withheld` follow at once, so a departure can wait for their word.
         """
         self._asked_while_planning = False
-        rows = self.store.feeds.waiting(now)
+        # A report on a move that came a moment ago waits for `follow_reports`.
+        site = self.ledger.site
+        rows = [row for row in self.store.feeds.waiting(now) if not is_left_to_tracking(site, row.news)]
         if not rows:
             return None
         now = max(now, self.store.feeds.last_known())
@@ -129,7 +161,7 @@ class Engine:
             return self.store.batches.add("revocation", step, self.covered_until or now, now, moves)
 
     def plan_step(self, period: Period, seconds: float) -> Plan:
-        return self.planner.plan(window_of(self.ledger, *period), seconds)
+        return self._informed_planner().plan(window_of(self.ledger, *period), seconds)
 
     def commit_step(self, period: Period, plan: Plan, now: Instant) -> BatchRecord:
         """`plan` is from `plan_step`, with nothing taken in since."""
@@ -152,6 +184,11 @@ class Engine:
         """Raises `InputRefused`, and changes nothing, if the site would leave a stored row without a place."""
         with self.lock:
             self.ledger = put_in_force(site, self.store, self.ledger, max(now, self.store.feeds.last_known()), file)
+
+    def _informed_planner(self) -> Planner:
+        if not self.ledger.site.planning.tracking:
+            return self.planner
+        return replace(self.planner, durations=durations_of(self.store, self.ledger))
 
     def _numbered(self, moves: Sequence[Move]) -> list[Move]:
         edition = self.ledger.state.edition
@@ -187,7 +224,7 @@ class Engine:
         if last is None or start >= last.period_end:
             self._forget_requests(may_revoke)
             return None
-        replanning = Replanning(self.ledger, self.planner, start, last.period_end, seconds)
+        replanning = Replanning(self.ledger, self._informed_planner(), start, last.period_end, seconds)
         if not may_revoke:
             revision = replanning.repaired()
         elif self.store.settings.replan_may_wait and self.store.settings.mend_at is None:

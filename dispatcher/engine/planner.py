@@ -5,8 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC
 from pathlib import Path
 
+from models import rules
 from models.history.ledger import Ledger
 from models.planning.bound.bound import Bound
+from models.history.tracking.durations import Durations
+from models.history.tracking.slack import with_slack
 from models.planning.params import Params
 from models.planning.plan import Plan
 from models.planning.planner import plan
@@ -24,6 +27,8 @@ class Planner:
     save_models_in: Path | None = None
     watch: Watch | None = None
     params: Params = field(default_factory=Params)
+    durations: Durations | None = None
+    """What the crews' reports have taught, if they report."""
 
     def plan(self, window: Window, seconds: float) -> Plan:
         planning = window.site.planning
@@ -31,7 +36,13 @@ class Planner:
         settings = SolverSettings(planning.solver, planning.gurobi, self.strict, folder)
         if self.strict:
             KERNEL.prepare(None)
-        return plan(window, seconds, settings, self.watch, replace(self.params, seed=planning.seed))
+        params = replace(self.params, seed=planning.seed)
+        if self.durations is None or not self.durations.overall.reports:
+            return plan(window, seconds, settings, self.watch, params)
+        cautious = replace(window, state=with_slack(window.state, self.durations, window.start, window.horizon_end))
+        result = plan(cautious, seconds, settings, self.watch, params, stated=window)
+        objective = window.worth_sent(rules.after(window.state, result.moves))
+        return replace(result, quality=replace(result.quality, objective=objective))
 
     def bound(self, window: Window, reached: float, seconds: float) -> float:
         """What no plan for the window can beat. Some plan delivers `reached`, so a bound so low ends the proof."""

@@ -40,11 +40,13 @@ def verify_folder(folder: Path) -> dict[str, Any]:
     with Store(folder) as store, store.database.transaction(write=False):
         since, origin = store.snapshot("origin")
         facts, moves = store.feeds.facts(since), store.batches.published(since)
+        standing_moves = store.batches.standing(since)
+        tracked = standing_moves if any(move.ordered for move in standing_moves) else None
         until = present_of(store)
         if steps := [batch for batch in store.batches.after(0) if batch.kind == "step"]:
             until = min(until, steps[-1].period_end)
     was_down = any(before.period_end < after.step for before, after in pairwise(steps))
-    return _verdict(audit(origin, facts, moves, until, was_down), moves, until)
+    return _verdict(audit(origin, facts, moves, until, was_down, tracked), moves, until)
 
 
 def _require_known_moves(readings: Sequence[Reading], moves: Sequence[Move]) -> None:

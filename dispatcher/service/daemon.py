@@ -11,7 +11,7 @@ import structlog
 from adapters.problems import refusal
 from dispatcher.engine.engine import Engine
 from dispatcher.engine.planner import Planner
-from dispatcher.service.clock import Clock, RehearsalClock, WallClock
+from dispatcher.service.clock import Clock, DrivenClock, RehearsalClock, WallClock
 from dispatcher.service.folder import locked, require_own_history
 from dispatcher.service.host import ServiceHost
 from dispatcher.service.loop import Loop
@@ -59,6 +59,8 @@ def serve(settings: Settings, signals: Signals) -> None:
         running.engine.planner = monitor.planner
         trigger = stack.enter_context(Trigger(running.clock, signals.wake))
         url = stack.enter_context(serving(web_app(running, registry_of(running), access), listener))
+        if isinstance(running.clock, DrivenClock):
+            stack.callback(running.clock.answer, "The service is stopping.", is_last=True)
         log.info("service started", version=version("itt-dispatcher"), url=url, mode=store.settings.mode)
         Loop(running, ServiceHost(running, monitor, trigger), signals, settings.site, settings.keep_days).run(until)
     log.info("service stopped")
@@ -81,7 +83,8 @@ def _resume(store: Store, settings: Settings, signals: Signals) -> tuple[Service
     with store.database.transaction():
         store.settings.mode = "service" if start is None else "rehearsal"
         if start is not None:
-            clock = RehearsalClock(max(start, last.committed if last else start), settings.speed)
+            resumed = max(start, last.committed if last else start)
+            clock = RehearsalClock(resumed, settings.speed) if settings.speed else DrivenClock(resumed)
             store.settings.clock = clock.now()
             if last is None:
                 store.settings.anchor = start

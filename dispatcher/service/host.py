@@ -8,6 +8,7 @@ import structlog
 
 from dispatcher.engine.cycle import Cycle, Work
 from dispatcher.engine.pace import Pace, RealPace, VirtualPace
+from dispatcher.service.clock import DrivenClock
 from dispatcher.service.search_monitor import Abandoned, SearchMonitor
 from dispatcher.service.state import ServiceState
 from dispatcher.service.trigger import Trigger
@@ -29,6 +30,8 @@ class ServiceHost:
     def take_turn(self) -> float:
         """Turn the cycle, and return the seconds for which nothing more is due."""
         cycle, clock = self.cycle, self._running.clock
+        if isinstance(clock, DrivenClock):
+            return self._take_driven_turn(clock)
         clock.run_to(cycle.next_due())
         if cycle.take_turn():
             return 0
@@ -48,7 +51,8 @@ class ServiceHost:
         return not self._running.attending.seconds_to_wait
 
     def may_step(self, due: Instant) -> bool:
-        if self._trigger.has_fired(due):
+        is_driven = isinstance(self._running.clock, DrivenClock)
+        if due <= self.now() if is_driven else self._trigger.has_fired(due):
             return not self._running.stepping.seconds_to_wait
         self._running.stepping.succeeded()
         return False
@@ -70,6 +74,19 @@ class ServiceHost:
         running.connections.publish()
         if running.is_rehearsal:
             running.connections.flush(_REHEARSAL_PUBLISH_SECONDS, most_behind=1)
+
+    def _take_driven_turn(self, clock: DrivenClock) -> float:
+        running = self._running
+        if not clock.is_awaited:
+            return NEVER
+        if self.cycle.take_turn():
+            return 0
+        outbox, last = running.connections.publishers["outbox"], running.store.batches.last_sequence()
+        while outbox.cursor < last and not (outbox.attempts.failed or self._monitor.is_stopping):
+            running.connections.flush(_REHEARSAL_PUBLISH_SECONDS, most_behind=last - outbox.cursor)
+        failed = [work for work in (running.stepping, running.attending, outbox.attempts) if work.failed]
+        clock.answer(f"The {failed[0].part} failed: see the log, and set the clock again." if failed else None)
+        return NEVER
 
     @contextmanager
     def _news(self) -> Iterator[None]:

@@ -61,6 +61,8 @@ class Intake:
         self._wake()
 
     def _is_urgent(self, news: Task | Event, now: Instant) -> bool:
+        if isinstance(news, Event) and news.is_tracking_report:
+            return False  # They come all the time, and no search would ever end.
         known = in_force(self._engine.ledger.state, news)
         is_new_demand = known is None and isinstance(news, Task)
         return news.announced <= now and not is_new_demand and not says_the_same(news, known)

@@ -6,6 +6,7 @@ from contextlib import suppress
 import structlog
 
 from dispatcher.service import systemd
+from dispatcher.service.clock import DrivenClock
 from dispatcher.service.host import ServiceHost
 from dispatcher.service.housekeeping import forget_the_old
 from dispatcher.service.signals import Signals
@@ -113,5 +114,7 @@ class Loop:
         behind = [name for name, worker in running.connections.publishers.items() if worker.cursor < last]
         if behind:
             log.warning("publishers will catch up at the next start", publishers=behind)
+        if isinstance(running.clock, DrivenClock) and not (was_stopped or "outbox" in behind):
+            running.clock.answer(None, is_last=True)
         if "outbox" in behind and not was_stopped:
             raise OSError("the outbox lacks committed moves: mend what the log reports, and run again")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from dispatcher.engine.engine import Engine
 from dispatcher.service.attempts import Attempts
-from dispatcher.service.clock import Clock, RehearsalClock
+from dispatcher.service.clock import Clock, DrivenClock, RehearsalClock
 from dispatcher.service.connections import Connections
 from dispatcher.service.counters import Counters
 from dispatcher.service.intake import Intake
@@ -18,6 +18,7 @@ from models.times import Instant
 class ServiceState:
     def __init__(self, engine: Engine, clock: Clock, wake: Callable[[], None]) -> None:
         self.engine, self.clock = engine, clock
+        self._wake = wake
         self.pulse, self.counters = Pulse(), Counters()
         self.reception = Intake(engine, clock, self.counters, wake)
         self.connections = Connections(engine, clock, self.pulse, self.counters, self.reception)
@@ -56,6 +57,11 @@ class ServiceState:
         """Whether a committed plan covers the present. A rehearsal's clock waits at the plan's very end."""
         step = self.last_step
         return step is not None and self.now() < step.period_end + self.is_rehearsal and not self._is_behind(step)
+
+    def set_clock(self, at: Instant) -> str | None:
+        if not isinstance(self.clock, DrivenClock):
+            raise ValueError("only a rehearsal that was started with --speed 0 has a clock that can be set")
+        return self.clock.set(at, self._wake)
 
     def note_commit(self, batch: BatchRecord) -> None:
         self.counters.count_batch(batch)

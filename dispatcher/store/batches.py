@@ -8,7 +8,7 @@ from datetime import UTC
 from typing import Any, Literal, NamedTuple
 
 from dispatcher.store.database import Database
-from dispatcher.store.encoding import MOVE_COLUMNS, decode, encode, move_from_row, move_row
+from dispatcher.store.encoding import MOVE_COLUMNS, PUBLISHED_COLUMNS, decode, encode, move_from_row, move_row
 from dispatcher.store.streams import number_in_streams
 from models.history.renaming import Renaming
 from models.moves import Move
@@ -72,7 +72,7 @@ class Batches:
             sequence = last.sequence + 1 if last else 1
             # A repair can come after the next period was published, and its name must still sort after that one's.
             stamp = max(_stamp(step), last.name.partition("-")[0] if last else "")
-            counts = len(moves) - len(revoked), len(revoked)
+            counts = sum(move.is_an_order for move in moves), len(revoked)
             name = f"{stamp}-{sequence:08}{self._suffix}"
             record = BatchRecord(sequence, kind, name, step, period_end, now, *counts, quality)
             self._database.run(
@@ -80,13 +80,14 @@ class Batches:
             )
             self._database.run_many(
                 f"INSERT INTO moves (batch, is_standing, {MOVE_COLUMNS}) VALUES (?, ?{', ?' * len(Move._fields)})",
-                [(sequence, move.revokes is None, *move_row(move)) for move in moves],
+                [(sequence, move.is_an_order, *move_row(move)) for move in moves],
             )
             self._database.run_many("UPDATE moves SET is_standing = 0 WHERE id = ?", revoked)
             # A revocation is a copy of the move as it was published, whatever has been renamed since.
             self._database.run(
-                "UPDATE moves AS copy SET (resource, source, target) ="
-                " (SELECT resource, source, target FROM moves WHERE id = copy.revokes)"
+                "UPDATE moves AS copy SET (resource, source, target, starts, ends, boxes) = (SELECT resource, source,"
+                " target, coalesce(first_starts, starts), coalesce(first_ends, ends), coalesce(first_boxes, boxes)"
+                " FROM moves WHERE id = copy.revokes)"
                 " WHERE batch = ? AND revokes IS NOT NULL",
                 sequence,
             )
@@ -96,6 +97,18 @@ class Batches:
     def set_standing(self, names: Iterable[str], *, stands: bool) -> None:
         """For moves whose revocation is withheld."""
         self._database.run_many("UPDATE moves SET is_standing = ? WHERE id = ?", [(stands, name) for name in names])
+    def track(self, moves: Sequence[Move]) -> None:
+        """Store the true or expected course of these moves. One that was revoked stands again."""
+        self._database.run_many(
+            "UPDATE moves SET first_starts = coalesce(first_starts, starts), first_ends = coalesce(first_ends, ends),"
+            " first_boxes = coalesce(first_boxes, boxes), is_standing = 1,"
+            " starts = ?, ends = ?, boxes = ?, ordered = ?, progress = ? WHERE id = ?",
+            [(m.start, m.end, json.dumps(m.boxes), m.ordered, m.progress, m.id) for m in moves],
+        )
+
+    def last_timed(self, limit: int) -> list[Move]:
+        """The latest moves of which both the start and the end were reported."""
+        return self._moves_where("progress = 'done' ORDER BY number DESC LIMIT ?", limit)
 
     def last(self, kind: BatchKind | None = None) -> BatchRecord | None:
         query = "SELECT * FROM batches WHERE kind = coalesce(?, kind) ORDER BY sequence DESC LIMIT 1"
@@ -153,14 +166,14 @@ class Batches:
 
     def published(self, since: Instant = EPOCH) -> list[Move]:
         """Revoked moves and their revocations too."""
-        return self._moves_where("starts >= ? ORDER BY number", since)
+        return self._renamed(self._as_published("coalesce(first_starts, starts) >= ? ORDER BY number", since))
 
     def page(
         self, after: int, limit: int, resource: str | None, start: Instant, end: Instant, only_standing: bool
     ) -> list[tuple[int, Move]]:
         """Moves in the order of publication, each with its place in that order."""
         query = (
-            f"SELECT number, {MOVE_COLUMNS} FROM moves WHERE number > ?1 AND is_standing >= ?6"
+            f"SELECT number, {PUBLISHED_COLUMNS} FROM moves WHERE number > ?1 AND is_standing >= ?6"
             " AND (?3 IS NULL OR ?3 IN (resource, vehicle)) AND (ends > ?4 OR starts = ?4) AND starts < ?5"
             " ORDER BY number LIMIT ?2"
         )
@@ -171,7 +184,10 @@ class Batches:
         return next(iter(self._moves_where("id = ?", name)), None)
 
     def _moves_where(self, clause: str, *values: object) -> list[Move]:
-        moves = self._as_published(clause, *values)
+        rows = self._database.rows(f"SELECT {MOVE_COLUMNS} FROM moves WHERE {clause}", *values)
+        return self._renamed(list(map(move_from_row, rows)))
+
+    def _renamed(self, moves: list[Move]) -> list[Move]:
         for edition, body in self._database.rows("SELECT edition, body FROM renamings ORDER BY edition"):
             renaming = decode(Renaming, body)
             moves = [renaming.move(move) if move.edition < edition else move for move in moves]
@@ -180,7 +196,7 @@ class Batches:
     def _as_published(self, clause: str, *values: object) -> list[Move]:
         return [
             move_from_row(row)
-            for row in self._database.rows(f"SELECT {MOVE_COLUMNS} FROM moves WHERE {clause}", *values)
+            for row in self._database.rows(f"SELECT {PUBLISHED_COLUMNS} FROM moves WHERE {clause}", *values)
         ]
 
 

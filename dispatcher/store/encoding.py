@@ -22,7 +22,11 @@ Kind = Literal["task", "event", "site"]
 
 MOVE_COLUMNS = (
     "kind, action, resource, vehicle, source, target, starts, ends, boxes, id, step,"
-    " revokes, reason, cause, expected, edition"
+    " revokes, reason, cause, expected, edition, retimes, ordered, progress"
+)
+PUBLISHED_COLUMNS = (
+    "kind, action, resource, vehicle, source, target, coalesce(first_starts, starts), coalesce(first_ends, ends),"
+    " coalesce(first_boxes, boxes), id, step, revokes, reason, cause, expected, edition, retimes, NULL, NULL"
 )
 
 

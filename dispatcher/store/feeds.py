@@ -105,8 +105,8 @@ class Feeds:
 
     def has_waiting_report(self) -> bool:
         """Whether an event about a move is still to be taken in."""
-        query = "SELECT 1 FROM facts WHERE known IS NULL AND kind = 'event' AND json_extract(body, '$.kind') GLOB ?"
-        return bool(self._database.value(query, "move_*"))
+        query = "SELECT 1 FROM facts WHERE known IS NULL AND kind = 'event' AND json_extract(body, '$.kind') IN (?, ?)"
+        return bool(self._database.value(query, "move_failed", "move_late"))
 
     def mark_known(self, taken: Sequence[Waiting], overridden: Sequence[Waiting], known: Instant) -> None:
         """Rows that a later one overrode before they could matter are kept, but never replayed."""

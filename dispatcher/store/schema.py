@@ -1,6 +1,7 @@
 """The tables of `state.db`. A released migration is never edited: a change appends a new one.
 
 A fact is `known` once the dispatcher has taken it in, and `turn` is its place in the replay.
+Tracking rewrites a move's times and boxes, and keeps those that it was published with in the `first_` columns.
 """
 
 from collections.abc import Callable
@@ -51,6 +52,13 @@ _FORMAT_2 = """
     ALTER TABLE moves ADD cause TEXT;
     ALTER TABLE moves ADD expected INTEGER;
     ALTER TABLE moves ADD edition INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE moves ADD retimes TEXT;
+    ALTER TABLE moves ADD ordered INTEGER;
+    ALTER TABLE moves ADD progress TEXT;
+    ALTER TABLE moves ADD first_starts INTEGER;
+    ALTER TABLE moves ADD first_ends INTEGER;
+    ALTER TABLE moves ADD first_boxes TEXT;
+    CREATE INDEX moves_timed ON moves (number) WHERE progress = 'done';
     ALTER TABLE dormant ADD identity TEXT;
     UPDATE dormant SET identity = identity_of(task);
     CREATE INDEX dormant_by_identity ON dormant (identity);

@@ -12,6 +12,7 @@ from prometheus_client import CollectorRegistry
 from dispatcher.board.routes import board_routes
 from dispatcher.web.access import Access
 from dispatcher.web.backend import Backend
+from dispatcher.web.clock import clock_routes
 from dispatcher.web.login import login_page, login_routes
 from dispatcher.web.probes import probe_routes
 from dispatcher.web.queries import query_routes
@@ -26,7 +27,7 @@ def web_app(running: Backend, registry: CollectorRegistry, access: Access) -> Fa
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="itt-dispatcher", version=version("itt-dispatcher"), docs_url=None, redoc_url=None)
     app.include_router(probe_routes(running, registry))
-    for router in (query_routes, submission_routes, board_routes):
+    for router in (query_routes, submission_routes, clock_routes, board_routes):
         app.include_router(router(running))
     app.include_router(login_routes(access))
 

@@ -29,4 +29,7 @@ class Backend(BoardSource, Protocol):
     def is_covered(self) -> bool:
         """Whether a committed plan covers the present."""
 
+    def set_clock(self, at: int) -> str | None:
+        """Wait for that instant's decisions, and return what failed. Raises `ValueError` if it cannot be set so."""
+
     def note_failed_request(self) -> None: ...

@@ -31,21 +31,32 @@ class Audit:
 
 
 def audit(
-    base: State, facts: Sequence[Fact], published: Sequence[Move], until: Instant, was_down: bool = False
+    base: State,
+    facts: Sequence[Fact],
+    published: Sequence[Move],
+    until: Instant,
+    was_down: bool = False,
+    tracked: Sequence[Move] | None = None,
 ) -> Audit:
     """Check `published` against every rule. `until` is when the run ended.
 
     `was_down` says that some time had no plan, which excuses what only a missing move could have put right.
+    `tracked` are the standing moves as the crews made them, where they report.
     """
     by_id = {move.id: move for move in published}
     uses = Counter(move.id for move in published)
     violations = [Violation("form", name, f"{count} moves have this id") for name, count in uses.items() if count > 1]
-    moves = standing(by_id.values())
+    moves = standing(by_id.values()) if tracked is None else tracked
     result = replay(base, facts, moves)
     violations += [Violation(refusal.rule, move.id, refusal.reason) for move, refusal in result.refused]
-    violations += _wrong_revocations(base, facts, by_id)
+    violations += _wrong_revocations(base, facts, by_id, result.state.site.planning.tracking or tracked is not None)
     revoked_at = {move.carrier: move.step for move in published if move.revokes}
-    was_revised = bool(revoked_at or base.events or any(isinstance(fact.news, Event) for fact in facts))
+    was_revised = bool(
+        revoked_at
+        or any(move.ordered for move in moves)
+        or base.events
+        or any(isinstance(fact.news, Event) for fact in facts)
+    )
     violations += [
         Violation("R8", name, "it was loaded, and neither left nor was unloaded and cancelled")
         for name, train in result.state.trains.items()
@@ -61,20 +72,23 @@ def audit(
     return Audit(violations, result.state)
 
 
-def _wrong_revocations(base: State, facts: Sequence[Fact], by_id: dict[str, Move]) -> Iterator[Violation]:
+def _wrong_revocations(
+    base: State, facts: Sequence[Fact], by_id: dict[str, Move], is_tracked: bool
+) -> Iterator[Violation]:
+    """With tracking, a move may not have begun although its time has come."""
     begun: dict[str, Move] = {}
     revoked: set[str] = set()
     for revocation in (move for move in by_id.values() if move.action == "revoke"):
         move = by_id.get(revocation.revokes or "")
-        if move is None or move.action == "revoke":
+        if move is None or not move.is_an_order:
             yield Violation("revoke", revocation.id, f"no move has the id {revocation.revokes}")
         elif revocation.as_draft() != move.revocation().as_draft():
             yield Violation("revoke", revocation.id, f"it is not a copy of {move.id}")
-        elif move.id in revoked:
+        elif move.id in revoked and not is_tracked:
             yield Violation("revoke", revocation.id, f"{move.id} was already revoked")
         else:
             revoked.add(move.id)
-            if move.start < revocation.step:
+            if move.start < revocation.step and not is_tracked:
                 begun[move.id] = revocation
     reported = {event.target: event.announced for event in base.events.values() if event.is_about_a_move}
     for known, news in sorted(facts, key=lambda fact: -fact.known):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from models.events import TRAIN_KINDS, Event
 from models.history.sites import retime_open_trains
 from models.history.tasks import ready_at_origin
+from models.history.tracking.effects import correct_place
 from models.port.timetable import Arrival
 from models.state.journey import journey_of
 from models.state.state import Stage, State, TrainStatus
@@ -26,6 +27,8 @@ def apply_event(state: State, event: Event, known: Instant) -> list[str]:
             retime_open_trains(state)
             _retime_boxes_aboard(state, moved.target)
     notes = [] if event.cancelled else list(_doubts(state, event, known, is_new=earlier is None))
+    if event.kind in ("box_loaded", "box_unloaded"):
+        notes += correct_place(state, event)
     if earlier and (event.cancelled or (earlier.kind, earlier.target) != (event.kind, event.target)):
         notes += _beyond_withdrawal(state, earlier, known)
     return notes

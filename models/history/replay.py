@@ -7,6 +7,7 @@ from models import rules
 from models.events import Event
 from models.history.facts import Fact, apply_fact
 from models.history.sites import under
+from models.history.tracking.effects import make_as_reported
 from models.moves import Move
 from models.state.state import State
 
@@ -56,8 +57,11 @@ def reports_by_move(events: Iterable[Event]) -> dict[str, Event]:
 
 
 def _make(state: State, move: Move, report: Event | None) -> None:
-    if report and report.kind == "move_failed":
+    if report and report.kind == "move_failed" and move.progress not in ("ended", "done"):
         raise rules.Refusal("move_failed", f"event {report.id} reports that it did not happen")
+    if move.progress:
+        make_as_reported(state, move)
+        return
     try:
         _check_and_carry_out(state, move, report)
     except rules.Refusal:

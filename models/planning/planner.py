@@ -16,8 +16,14 @@ from models.state.state import Stage
 
 
 def plan(
-    window: Window, seconds: float, settings: SolverSettings, watch: Watch | None = None, params: Params | None = None
+    window: Window,
+    seconds: float,
+    settings: SolverSettings,
+    watch: Watch | None = None,
+    params: Params | None = None,
+    stated: Window | None = None,
 ) -> Plan:
+    """If `window` has slack in it, `stated` is the one without: the bound must hold for every lawful plan."""
     began, faults = time.monotonic(), list[str]()
     method = window.site.planning.method
     if method == "exact" and _has_boxes_beyond_the_paper(window):
@@ -25,7 +31,7 @@ def plan(
     KERNEL.prepare()
     with Solvers(settings) as solvers:
         search = Search(window, params or Params(seed=window.site.planning.seed), solvers, seconds, watch)
-        bound = Bound(window, solvers, seconds)
+        bound = Bound(stated or window, solvers, seconds)
         search.follow(lambda: bound.value)
         try:
             has_solved = _search(search, bound, exactly=method == "exact")

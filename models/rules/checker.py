@@ -39,13 +39,15 @@ def check(state: State, move: Move) -> None:
     if move.action == "unload":
         boxes.require_access(state, move, cargo)
     boxes.require_wanted(state, move, cargo)
-    if state.site.hours:
+    # A delay alone undoes no move: its crew works over, and its period may have ended.
+    is_as_planned = move.ordered is None
+    if state.site.hours and is_as_planned:
         terminals.require_open(state, move)
         vehicles.require_on_duty(state, move)
     if state.events or state.postponed:
         _require_no_outage(state, move)
         boxes.require_no_hold(state, move, cargo)
-    if move.step != EPOCH:
+    if move.step != EPOCH and is_as_planned:
         period.require_its_period(state, move, cargo)
 
 

@@ -162,6 +162,8 @@ class State:
     """By edition, for the moves that were planned under them."""
     retired: dict[str, VehicleState] = field(default_factory=dict)
     """The vehicles that the site no longer has. They still make their committed moves."""
+    buffers: dict[str, int] = field(default_factory=dict)
+    """By train, the seconds before its cut-off that a plan leaves free. Only a planner's own state has any."""
 
     def __post_init__(self) -> None:
         for vehicle in self.site.vehicle.values():
@@ -213,6 +215,8 @@ class State:
             departure = replace(departure, departs=self.disruptions.delays[departure.id])
         if departure.id in self.disruptions.short_trains:
             departure = replace(departure, minimum=0)
+        if buffer := self.buffers.get(departure.id):
+            departure = replace(departure, cutoff_seconds=departure.cutoff_seconds + buffer)
         return departure
 
     def departures(self, start: Instant, end: Instant) -> list[Departure]:

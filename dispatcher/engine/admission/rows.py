@@ -231,11 +231,32 @@ class _File:
         if self._reading.is_broadcast and self._admission.knows_all and not self._is_our_box(event):
             self._not_ours += 1
             return None
+        if event.kind in ("box_loaded", "box_unloaded") and ledger:
+            box = self._box_named(event.target, ledger)
+            if box is None:
+                self._report("error", row, "target", f"{quoted(event.target)} is not a box that is in the port")
+                return None
+            event = replace(event, target=box)
+        if event.boxes and ledger:
+            event = replace(event, boxes=self._known_boxes(row, event.boxes, ledger))
         is_repeat = says_the_same(event, self._events.in_force(event.id))
         if store and ledger and not is_repeat and (fault := fault_of_target(event, store, ledger)):
             self._report("error", row, "target", fault)
             return None
         return event
+
+    def _box_named(self, name: str, ledger: Ledger) -> str | None:
+        if name in ledger.state.boxes:
+            return name
+        self._tasks.look_up([name])
+        visit = ledger.state.visits.get(self._tasks.spelled(name))
+        return visit.boxes[0] if visit and len(visit.boxes) == 1 else None
+
+    def _known_boxes(self, row: int | None, names: Sequence[str], ledger: Ledger) -> tuple[str, ...]:
+        boxes = {name: self._box_named(name, ledger) for name in names}
+        if unknown := [name for name, box in boxes.items() if box is None]:
+            self._report("warning", row, "boxes", f"{quoted(' '.join(unknown))}: no such box is known, so none counts")
+        return tuple(dict.fromkeys(filter(None, boxes.values())))
 
     def _is_our_box(self, report: Event) -> bool:
         is_task = self._tasks.is_known(self._tasks.spelled(report.target))

@@ -1,0 +1,118 @@
+"""Taking the crews' reports in. What they say is stored with their moves, so a replay never reads them again."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from dispatcher.store import Store
+from dispatcher.store.feeds import Waiting
+from models.events import Event
+from models.history.causes import Cause, revocations
+from models.history.facts import Row
+from models.history.ledger import Ledger
+from models.history.tracking.durations import Durations, learnt_from
+from models.history.tracking.follow import Followed, Follower
+from models.history.tracking.order import turn_of
+from models.history.tracking.progress import is_followed, move_confirmed_by, reported
+from models.moves import Move
+from models.port.site import Site
+from models.times import EPOCH, MINUTE, Instant
+
+_LOOK_SECONDS = MINUTE
+"""With no report, the forecast is made again so often."""
+_LEARN_SECONDS = 30 * MINUTE
+_MOVES_LEARNT_FROM = 5000
+
+
+class Tracked(NamedTuple):
+    """Nothing of it is stored yet."""
+
+    ledger: Ledger
+    changed: list[Move]
+    revocations: list[Move]
+    retimings: list[Move]
+    spent: list[Waiting]
+    notes: list[tuple[Waiting, str]]
+
+
+def durations_of(store: Store, ledger: Ledger) -> Durations:
+    return learnt_from(ledger.site, store.batches.last_timed(_MOVES_LEARNT_FROM))
+
+
+def is_left_to_tracking(site: Site, row: Row) -> bool:
+    return isinstance(row, Event) and is_followed(site, row) and row.kind not in ("box_loaded", "box_unloaded")
+
+
+class Tracker:
+    def __init__(self, store: Store) -> None:
+        self._store, self._follower = store, Follower()
+        self._looked = self._learnt = EPOCH
+        self._durations = Durations()
+
+    def next_look(self, ledger: Ledger) -> Instant | None:
+        """When the lack of a report next changes the forecast."""
+        if not ledger.site.planning.tracking:
+            return None
+        looked = self._looked
+        due = [
+            move.start if move.progress is None else move.end
+            for move in ledger.moves
+            if move.progress is None or (move.progress == "started" and move.end >= looked)
+        ]
+        return max(min(due) + 1, looked + _LOOK_SECONDS) if due else None
+
+    def has_stored(self, now: Instant) -> None:
+        self._looked = now
+
+    def follow(self, rows: Sequence[Waiting], ledger: Ledger, now: Instant) -> Tracked:
+        """It leaves the rows that are no reports, and the reports on boxes that confirm no move."""
+        if not self._learnt <= now < self._learnt + _LEARN_SECONDS:
+            self._durations, self._learnt = durations_of(self._store, ledger), now
+        moves, causes = {move.id: move for move in ledger.moves}, dict[str, str]()
+        spent, notes = [], []
+        for row in rows:
+            if not (isinstance(report := row.news, Event) and is_followed(ledger.site, report)):
+                continue
+            move = self._subject_of(report, moves, ledger)
+            if move is None:
+                continue
+            spent.append(row)
+            if isinstance(move, str):
+                notes.append((row, move))
+                continue
+            if move.id not in moves:
+                notes.append((row, f"{move.id} was revoked, and is now taken as made all the same"))
+            moves[move.id], causes[move.id] = reported(move, report, now), report.id
+        result = self._follower.follow(ledger, {name: moves[name] for name in causes}, causes, self._durations, now)
+        return Tracked(
+            result.ledger, result.changed, _revocations(ledger, result, causes, now), result.retimings, spent, notes
+        )
+
+    def _subject_of(self, report: Event, moves: dict[str, Move], ledger: Ledger) -> Move | str | None:
+        """The move that the report is about, or why it is set aside."""
+        if report.kind in ("box_loaded", "box_unloaded"):
+            own = [move for move in moves.values() if report.target in move.boxes]
+            move = move_confirmed_by(report, own)
+            if move is None and (later := next((m for m in own if m.is_reported and m.start > report.end), None)):
+                return f"{report.target} has moved since, in {later.id}, so this changes nothing"
+            return move
+        move = moves.get(report.target) or self._store.batches.move(report.target)
+        if move is None or min(move.start, report.end) < ledger.since:
+            return f"it is from before {ledger.site.iso(ledger.since)}, and can no longer be changed"
+        if move.action == "depart" and move.id not in moves:
+            # A train leaves once, under whichever of its orders the crew saw last.
+            return next((m for m in moves.values() if (m.action, m.resource) == ("depart", move.resource)), move)
+        return move
+
+
+def _revocations(before: Ledger, result: Followed, reports: dict[str, str], now: Instant) -> list[Move]:
+    """Each has as its cause the last report on a move that it waited for."""
+    if not result.revoked:
+        return []
+    last: dict[tuple[str, str], str] = {}
+    given = {}
+    for move in before.moves:
+        turn = turn_of(before.site, move)
+        cause = reports.get(move.id) or next((last[queue] for queue in turn.waits_for if queue in last), None)
+        last |= dict.fromkeys(turn.holds, cause) if cause else {}
+        given[move.id] = Cause("move_late", cause)
+    return revocations(before, result.ledger, [move for move in result.revoked if move.id in given], [], given, now)

@@ -1,0 +1,159 @@
+from dataclasses import replace
+
+import pytest
+
+from dispatcher.offline.crews import ROUND_SECONDS, Crews, Habits
+from dispatcher.views.tracking import tracking_of
+from models.events import Event
+from models.history.tracking.durations import Activity, learnt_from
+from models.history.tracking.slack import with_slack
+from models.moves import Move
+from tests.driven_port import DrivenPort, event
+from tests.ports import MIDNIGHT, at, make_site, slot, state_of, task
+
+PLANNING = {"solver": "highs", "time_limit_seconds": 5, "tracking": True, "lookahead_hours": 0}
+
+
+def tracked_site(**terms):
+    return make_site([slot(departs="03:00", loading_minutes=180, **terms)], planning=PLANNING)
+
+
+@pytest.fixture
+def port(tmp_path):
+    """One truck makes two trips of 20 minutes from Q to R, for a train at 03:00."""
+    port = DrivenPort(tmp_path, tracked_site(), task(boxes=2, size=40, due=200)).run_to(0.1)
+    yield port
+    port.close()
+
+
+def report(kind, move, start=None, end=None, **more):
+    return replace(event(kind, move.id, start, end), **more)
+
+
+def minute(instant):
+    return (instant - MIDNIGHT) / 60
+
+
+def course(port, move):
+    return next(m for m in port.engine.ledger.moves if m.id == move.id)
+
+
+def retimes(port):
+    return [move for move in port.published if move.action == "retime"]
+
+
+def view(port):
+    return tracking_of(port.store, port.engine.ledger, port.now)
+
+
+def play(port, habits, until):
+    crews = Crews(habits, 1, MIDNIGHT)
+    for end in range(MIDNIGHT + ROUND_SECONDS, at(until), ROUND_SECONDS):
+        crews.hear(port.published)
+        reports = crews.work_until(end, port.state)
+        port.run_to(minute(end))
+        assert port.send(*reports) == []
+        port.run_to(minute(end + 1))
+
+
+def test_punctual_crews_get_no_new_orders(port):
+    play(port, Habits(), 190)
+    assert (port.revoked, retimes(port), port.status().delivered_teu) == ([], [], 4)
+    assert (view(port).unconfirmed, port.finish(200)["delivered_teu"]) == (0, 4)
+
+
+def test_slow_crews_are_retimed_and_a_restart_knows_the_same(port):
+    play(port, Habits(slowness=2), 190)
+    assert retimes(port) and port.revoked == [] and port.status().delivered_teu == 4
+    ledger = port.engine.ledger
+    port.restart()
+    assert (port.engine.ledger.state, port.engine.ledger.moves) == (ledger.state, ledger.moves)
+    assert port.finish(200)["delivered_teu"] == 4
+
+
+@pytest.mark.parametrize(("late", "is_retimed"), [(2, False), (12, True)])
+def test_a_delay_is_pushed_down_the_trucks_list_and_revokes_nothing(port, late, is_retimed):
+    load, drive, unload, *_ = port.moves(carrier="truck-1")
+    port.tell(minute(load.start) + 1, report("move_started", load, minute(load.start)))
+    done = report("move_done", load, end=minute(load.end) + late)
+    port.tell(minute(load.end) + late, done)
+    assert course(port, unload).start == course(port, drive).start + 600 >= unload.start + late * 60
+    assert (unload.id in {move.retimes for move in retimes(port)}, port.revoked) == (is_retimed, [])
+    assert all(move.reason == "move_late" for move in retimes(port))
+
+
+def test_a_later_report_implies_the_earlier_moves_and_these_may_still_come_twice(port):
+    load, drive, unload, *_ = port.moves(carrier="truck-1")
+    port.tell(minute(unload.end), report("move_done", unload, minute(unload.start), minute(unload.end)))
+    assert [course(port, move).progress for move in (load, drive, unload)] == ["implied", "implied", "done"]
+    done, started = report("move_done", load, end=minute(load.end)), report("move_started", load, minute(load.start))
+    port.tell(minute(unload.end) + 1, done, started).tell(minute(unload.end) + 2, started, done)
+    assert course(port, load)[6:8] == load[6:8] and course(port, load).progress == "done" and port.revoked == []
+
+
+def test_a_truck_that_falls_silent_is_late_for_half_an_hour_and_then_unconfirmed(port):
+    load, drive, *_ = port.moves(carrier="truck-1")
+    port.tell(minute(load.end), report("move_done", load, minute(load.start), minute(load.end)))
+    port.run_to(minute(drive.start) + 20)
+    assert (course(port, drive).progress, view(port).silent) == (None, [])
+    port.run_to(minute(drive.start) + 32)
+    assert course(port, drive)[6:8] == drive[6:8]
+    assert (course(port, drive).progress, view(port).silent) == ("assumed", ["truck-1"])
+    assert port.finish(200)["delivered_teu"] == 4
+
+
+def test_the_totals_count_what_really_left(port):
+    [departure] = port.moves("depart")
+    assert port.run_to(181).status().delivered_teu == 4
+    port.tell(182, report("move_done", departure, end=180, boxes=("K#1",)))
+    assert port.status().delivered_teu == 2
+    assert (port.state.boxes["K#2"].stage, port.state.boxes["K#2"].at) == ("yard", "R")
+
+
+def test_a_lift_that_would_miss_its_train_is_revoked_and_the_train_leaves_without_it(port):
+    drive = [move for move in port.moves("drive") if move.boxes][-1]
+    port.tell(minute(drive.start) + 1, report("move_started", drive, minute(drive.start)))
+    port.tell(174, report("move_done", drive, end=174))
+    assert {move.action for move in port.revoked} == {"load", "depart"}
+    assert port.finish(200)["delivered_teu"] == 2
+
+
+def test_a_move_that_was_revoked_too_late_is_taken_as_made(port):
+    load = port.moves("load", "truck-1")[1]
+    port.tell(minute(load.start) - 2, event("outage", "truck-1", minute(load.start)))
+    assert load in port.revoked
+    port.tell(minute(load.end), report("move_done", load, minute(load.start), minute(load.end)))
+    assert port.state.vehicles["truck-1"].cargo == load.boxes
+    assert port.store.ledger().state == port.state
+
+
+def test_a_box_is_taken_off_a_truck_that_has_broken_down(port):
+    load = port.moves("load", "truck-1")[0]
+    [box], ends = load.boxes, minute(load.end)
+    port.tell(ends - 1, event("outage", "truck-1", ends))
+    port.tell(ends + 1, Event("on", "box_loaded", box, end=load.end, terminal="Q"))
+    assert (course(port, load).progress, port.state.boxes[box].at) == ("ended", "truck-1")
+    port.tell(ends + 30, Event("off", "box_unloaded", box, end=at(ends + 30), terminal="R"))
+    assert port.state.vehicles["truck-1"].cargo == () and "is now at yard R" in port.warnings[-1]
+    assert port.finish(200)["delivered_teu"] == 2
+
+
+def test_a_report_that_is_set_aside_says_why(port):
+    load = port.moves("load")[0]
+    problems = port.send(
+        event("move_done", "nothing", end=0),
+        report("move_done", load, end=60),
+        report("move_started", load, -5000),
+        Event("B", "box_loaded", "nobox", end=at(0), terminal="Q"),
+    )
+    causes = "not the id of a committed move", "still to come", "was planned", "not a box"
+    assert [(p.level, cause in p.message) for p, cause in zip(problems, causes, strict=True)] == [("error", True)] * 4
+
+
+def test_a_few_absurd_reports_do_not_spoil_what_is_learnt():
+    site = tracked_site()
+    minutes = [9, 15] * 15 + [0, 600, 900]
+    learnt = learnt_from(site, [Move("truck", "drive", "truck-1", None, "Q", "R", at(0), at(m), ()) for m in minutes])
+    assert learnt.estimate(Activity("drive", "Q", "R")) == pytest.approx((1.2, 0.3, 30))
+    cautious = with_slack(state_of(site), learnt, at(0), at(480))
+    assert (cautious.site.roads["Q", "R"], cautious.departure("S6@2027-03-01").closes) == (12.5, at(165))
