@@ -34,6 +34,12 @@ def simulate(
     window_hours: Annotated[float | None, typer.Option(metavar="H", help="In place of the site's.")] = None,
     lookahead_hours: Annotated[float | None, typer.Option(metavar="H", help="In place of the site's.")] = None,
     time_limit: TimeLimit = None,
+    spread: Annotated[
+        float | None, typer.Option(metavar="X", min=0, max=2, help="Play crews whose durations vary by this share.")
+    ] = None,
+    slowness: Annotated[
+        float | None, typer.Option(metavar="X", min=0.5, max=5, help="Play crews who take so many times as long.")
+    ] = None,
     save_models: SaveModels = None,
     as_json: AsJson = False,
 ) -> None:
@@ -42,6 +48,7 @@ def simulate(
     from dispatcher.board.report import write_report
     from dispatcher.engine.planner import Planner
     from dispatcher.logs import set_up_logs
+    from dispatcher.offline.crews import Habits
     from dispatcher.offline.simulate import require_sound, span_of
     from dispatcher.offline.simulate import simulate as take_steps
 
@@ -67,8 +74,9 @@ def simulate(
         raise refusal("--end", f"{site.iso(last)} is not after the start, {site.iso(first)}")
     print_problems(problem for reading in require_sound(site, readings, first) for problem in reading.problems)
     set_up_logs(logging.WARNING if sys.stderr.isatty() else logging.INFO, readable=True)
+    habits = None if spread is None and slowness is None else Habits(round(spread or 0, 3), slowness or 1)
     with progress_bar("Planning steps") as progress:
-        summary = take_steps(site, readings, out, first, last, Planner(True, save_models), progress)
+        summary = take_steps(site, readings, out, first, last, Planner(True, save_models), progress, habits)
     write_report(out)
     if as_json:
         print_json(summary)

@@ -113,8 +113,9 @@ class Engine:
                     store.settings.draft = tracked.ledger.draft
                     store.settings.mend_at = now
                     store.settings.replan_cause = store.settings.replan_cause or tracked.revocations[0].cause
-                    if self.ledger.site.planning.replan:
-                        self._replan_soon(now, may_wait=False)
+                    # Before a whole train is given up, other work may make way for it.
+                    if self.ledger.site.planning.replan or tracked.loses_a_train:
+                        store.settings.replan_at, store.settings.replan_may_wait = now, False
             self.ledger = tracked.ledger
         self._tracker.has_stored(now)
         for warning in warnings:

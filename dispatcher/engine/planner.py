@@ -7,9 +7,9 @@ from pathlib import Path
 
 from models import rules
 from models.history.ledger import Ledger
-from models.planning.bound.bound import Bound
 from models.history.tracking.durations import Durations
 from models.history.tracking.slack import with_slack
+from models.planning.bound.bound import Bound
 from models.planning.params import Params
 from models.planning.plan import Plan
 from models.planning.planner import plan

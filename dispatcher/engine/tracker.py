@@ -33,6 +33,10 @@ class Tracked(NamedTuple):
     spent: list[Waiting]
     notes: list[tuple[Waiting, str]]
 
+    @property
+    def loses_a_train(self) -> bool:
+        return any(move.resource in self.ledger.state.trains and move.expected is None for move in self.revocations)
+
 
 def durations_of(store: Store, ledger: Ledger) -> Durations:
     return learnt_from(ledger.site, store.batches.last_timed(_MOVES_LEARNT_FROM))

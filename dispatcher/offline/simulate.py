@@ -16,7 +16,9 @@ from dispatcher.engine.engine import Engine
 from dispatcher.engine.planner import Planner
 from dispatcher.engine.publishing import batch_of
 from dispatcher.engine.virtual_host import VirtualHost
+from dispatcher.offline.crews import ROUND_SECONDS, Crews, Habits
 from dispatcher.store import Store
+from dispatcher.store.batches import BatchRecord
 from dispatcher.views.summary import summary_of
 from models.demand import Task
 from models.events import Event
@@ -36,8 +38,13 @@ def simulate(
     end: Instant,
     planner: Planner | None = None,
     progress: Progress | None = None,
+    habits: Habits | None = None,
 ) -> dict[str, Any]:
-    """Write `state.db`, `moves/` and `summary.json` into `out`, and return the summary."""
+    """Write `state.db`, `moves/` and `summary.json` into `out`, and return the summary.
+
+    With `habits`, crews make the moves in their own time, and report them.
+    """
+    site = site.with_planning(tracking=True) if habits else site
     readings = require_sound(site, readings, start)
     _clear(out)
     steps = range(start, end, site.planning.commit_seconds)
@@ -49,12 +56,24 @@ def simulate(
             store.feeds.add(reports.set_aside(readings[index]), "file", start)
         if not steps:
             engine.apply_new_rows(start)
-        host = VirtualHost(engine, start, lambda batch: reports.hand_over(batch.committed))
+        crews = Crews(habits, site.planning.seed, start) if habits else None
+
+        def on_commit(batch: BatchRecord) -> None:
+            reports.hand_over(batch.committed)
+            if crews:
+                crews.hear(store.batches.moves_of(batch))
+
+        host = VirtualHost(engine, start, on_commit)
         for done, step in enumerate(steps):
             if progress:
                 progress(done, len(steps))
-            host.run_until(step + steps.step)
+            if crews:
+                _work_a_period(crews, engine, host, step, step + steps.step)
+            else:
+                host.run_until(step + steps.step)
             store.settings.clock = min(step + steps.step, end)
+        if crews and steps:
+            engine.follow_reports(steps[-1] + steps.step)
         batches, outbox = store.batches.after(0), Outbox.at(out / "moves")
         # News is followed to the end of the last period, so that no committed move is left that it has spoilt.
         store.settings.clock = max(end, store.feeds.last_known())
@@ -64,6 +83,16 @@ def simulate(
     write_atomically(out / "summary.json", json.dumps(summary, indent=2).encode())
     reports.require_all_met()
     return summary
+
+
+def _work_a_period(crews: Crews, engine: Engine, host: VirtualHost, start: Instant, end: Instant) -> None:
+    """Decisions are taken once a round, when the crews have reported."""
+    for now in range(start, end, ROUND_SECONDS):
+        host.clock = now
+        host.run_until(now + 1)
+        until = min(now + ROUND_SECONDS, end)
+        if rows := [Entry(None, report) for report in crews.work_until(until, engine.ledger.state)]:
+            engine.receive(Reading("crews", rows), "crews", until)
 
 
 def span_of(site: Site, readings: Sequence[Reading]) -> tuple[Instant, Instant] | None:
@@ -122,10 +151,15 @@ class _Reports:
 
     def hand_over(self, now: Instant) -> None:
         """Pass on the events whose move now exists."""
-        for report in [report for report in self._waiting if self._engine.store.batches.move(report[2].target)]:
+        for report in [report for report in self._waiting if self._has_its_target(report[2], now)]:
             self._waiting.remove(report)
             file, row, event = report
             self._problems += self._engine.receive(Reading(file, [Entry(row, event)]), "file", now).problems
+
+    def _has_its_target(self, event: Event, now: Instant) -> bool:
+        if event.kind in ("box_loaded", "box_unloaded"):
+            return event.announced < (self._engine.covered_until or now)
+        return self._engine.store.batches.move(event.target) is not None
 
     def require_all_met(self) -> None:
         problems = self._problems + [

@@ -6,6 +6,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram
 from prometheus_client.metrics import disable_created_metrics
 
 from dispatcher.store.batches import BatchRecord
+from models.moves import Reason
 from models.planning.plan import Outcome
 
 _SOLVE_BUCKETS = (0.1, 0.3, 1, 3, 10, 30, 60, 120, 300, 600, 1200)
@@ -19,6 +20,8 @@ class Counters:
         self._replans = self._counter("replans", "Plans committed between steps.")
         self._moves = self._counter("moves_committed", "Moves committed, revocations aside.")
         self._revoked = self._counter("moves_revoked", "Committed moves that were revoked.")
+        self.revocations = self._counter("revocations", "Revocations, by their reason.", "reason")
+        self.retimed = self._counter("moves_retimed", "New times that were given to committed moves.")
         self._licence_failures = self._counter("licence_failures", "Plans that HiGHS made because Gurobi refused.")
         self._rows = self._counter("feed_rows", "Rows of demand and events.", "source", "result")
         self._source_failures = self._counter("source_failures", "Failed tries to take files.", "source")
@@ -32,6 +35,8 @@ class Counters:
         # A series must exist at zero, or its first rise is lost on increase().
         for outcome in get_args(Outcome):
             self._steps.labels(outcome)
+        for reason in get_args(Reason):
+            self.revocations.labels(reason)
         self.count_file("api", 0, 0)
         self.failures.labels("api")
 

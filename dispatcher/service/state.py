@@ -65,6 +65,8 @@ class ServiceState:
 
     def note_commit(self, batch: BatchRecord) -> None:
         self.counters.count_batch(batch)
+        for action, reason, count in self.store.batches.amendments_of(batch):
+            (self.counters.retimed if action == "retime" else self.counters.revocations.labels(reason)).inc(count)
         if batch.kind == "step":
             self.last_step = batch
         if batch.quality:

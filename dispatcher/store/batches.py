@@ -106,6 +106,16 @@ class Batches:
             [(m.start, m.end, json.dumps(m.boxes), m.ordered, m.progress, m.id) for m in moves],
         )
 
+    def begun_since(self, since: Instant) -> list[tuple[Move, Instant]]:
+        """The moves whose start was reported, each with the start that it was first published with."""
+        query = f"SELECT first_starts, {MOVE_COLUMNS} FROM moves WHERE starts >= ? AND +progress IN ('started', 'done')"
+        return [(move_from_row(row[1:]), row[0]) for row in self._database.rows(query, since)]
+
+    def amendments_of(self, batch: BatchRecord) -> list[tuple[str, str, int]]:
+        """How many of its moves revoke or retime another, by action and reason."""
+        query = "SELECT action, reason, count(*) FROM moves WHERE batch = ? AND reason IS NOT NULL GROUP BY 1, 2"
+        return [(action, reason, count) for action, reason, count in self._database.rows(query, batch.sequence)]
+
     def last_timed(self, limit: int) -> list[Move]:
         """The latest moves of which both the start and the end were reported."""
         return self._moves_where("progress = 'done' ORDER BY number DESC LIMIT ?", limit)

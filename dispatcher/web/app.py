@@ -17,6 +17,7 @@ from dispatcher.web.login import login_page, login_routes
 from dispatcher.web.probes import probe_routes
 from dispatcher.web.queries import query_routes
 from dispatcher.web.submissions import submission_routes
+from dispatcher.web.tracking import tracking_routes
 
 _HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "SAMEORIGIN", "Cache-Control": "no-store"}
 
@@ -27,7 +28,7 @@ def web_app(running: Backend, registry: CollectorRegistry, access: Access) -> Fa
     # FastAPI's own documentation pages load their scripts from the internet.
     app = FastAPI(title="itt-dispatcher", version=version("itt-dispatcher"), docs_url=None, redoc_url=None)
     app.include_router(probe_routes(running, registry))
-    for router in (query_routes, submission_routes, clock_routes, board_routes):
+    for router in (query_routes, submission_routes, clock_routes, tracking_routes, board_routes):
         app.include_router(router(running))
     app.include_router(login_routes(access))
 

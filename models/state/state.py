@@ -242,6 +242,14 @@ class State:
             (a for a in found if a and a.arrives <= end and start <= a.leaves), key=lambda a: (a.arrives, a.id)
         )
 
+    def last_lift_end(self, carrier: str, *, is_loading: bool) -> Instant:
+        """When a train stops being loaded, or an arrival leaves. NEVER for any other lift."""
+        if carrier in self.vehicles:
+            return NEVER
+        if is_loading:
+            return departure.closes if (departure := self.departure(carrier)) else NEVER
+        return arrival.leaves if (arrival := self.arrival(carrier)) else NEVER
+
     def tracks_held(self, yard: str, during: Span, now: Instant) -> list[Span]:
         """When the opened trains, and the arrivals of that time, hold a track of the yard, as known at `now`."""
         trains = [train.track_span(now) for train in self.trains.values() if train.yard == yard]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from prometheus_client import Metric
 
 from dispatcher.service.metrics.gauge import gauge, gauges
+from dispatcher.service.metrics.tracking import tracking_gauges
 from dispatcher.service.state import ServiceState
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
@@ -45,6 +46,7 @@ def _read(store: Store, ledger: Ledger, step: BatchRecord | None, now: Instant) 
     yield gauge("train_load_ratio", "TEU over capacity, of the trains of the last day and those committed.", load)
     use = _use_of_resources(ledger, step.step, step.period_end) if step else {}
     yield gauges("use_ratio", "The share of the last committed period spent working.", "resource", use)
+    yield from tracking_gauges(store, ledger, now)
 
 
 def _train_load(ledger: Ledger, now: Instant) -> float | None:

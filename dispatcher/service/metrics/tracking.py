@@ -19,4 +19,6 @@ def tracking_gauges(store: Store, ledger: Ledger, now: Instant) -> Iterator[Metr
     yield gauges("duration_ratio", meaning, "work", {row.work: row.duration_ratio for row in view.work})
     yield gauge("unconfirmed_moves", "Moves of the last 4 hours that count as done with no report.", view.unconfirmed)
     yield gauge("silent_resources", "Resources that were reporting, and have stopped.", len(view.silent))
-    yield gauge("short_trains", "Trains being loaded that the plan no longer brings to their minimum.", len(view.short_trains))
+    yield gauge(
+        "short_trains", "Trains being loaded that the plan no longer brings to their minimum.", len(view.short_trains)
+    )

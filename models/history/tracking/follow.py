@@ -53,7 +53,8 @@ class Follower:
         before = {move.id: move for move in ledger.moves[settled:]}
         moves = forecast(ledger.state, [*(before | dict(reported)).values()], checkpoint.reporting, learnt, now)
         facts = ledger.facts[len(checkpoint.facts) :]
-        recent, revoked = Ledger(cut, checkpoint.state, facts, tuple(moves), ledger.state, ledger.draft), []
+        recent = Ledger(cut, checkpoint.state, facts, tuple(moves), ledger.state, ledger.draft)
+        revoked: list[Move] = []
         if any(move != before.get(move.id) for move in moves):
             result = recent.replayed(moves)
             if result.refused:

@@ -156,14 +156,7 @@ class _Forecast:
         return seconds_up(stated_minutes(self._site, activity, start) * round(factor, 2))
 
     def _deadline(self, move: Move) -> Instant:
-        """When its train stops being loaded, or its arrival leaves."""
-        if move.vehicle is None or move.vehicle in self._site.vehicle:
-            return NEVER
-        if move.action == "load":
-            departure = self._state.departure(move.vehicle)
-            return departure.closes if departure else NEVER
-        arrival = self._state.arrival(move.vehicle)
-        return arrival.leaves if arrival else NEVER
+        return self._state.last_lift_end(move.vehicle, is_loading=move.action == "load") if move.vehicle else NEVER
 
     def _booked(self, move: Move, turn: Turn) -> Move:
         for queue in turn.holds:
