@@ -18,6 +18,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from benchmarks.rehearsal import Rehearsal, add_port_options
+from benchmarks.reporting import ReportingRehearsal
 from dispatcher.store import Store
 from tests.dispatcher.service import crashing
 
@@ -40,9 +41,11 @@ def crash_repeatedly(rehearsal: Rehearsal, phases: list[str], seed: int) -> dict
     assert rehearsal.run(lambda: None, until=end) == 0, service.output()[-4000:]
     _account_for_the_files(rehearsal)
     counted = rehearsal.account()
-    (demand := rehearsal.home / "all.csv").write_text(rehearsal.sender.all_that_was_sent())
-    from_outside = rehearsal.verified(service.site, demand, rehearsal.receivers.consumed, "--until", end)
-    assert from_outside["delivered_teu"] == counted["delivered_teu"], (from_outside, counted)
+    # Published moves alone do not tell what crews who report really did.
+    if not isinstance(rehearsal, ReportingRehearsal):
+        (demand := rehearsal.home / "all.csv").write_text(rehearsal.sender.all_that_was_sent())
+        from_outside = rehearsal.verified(service.site, demand, rehearsal.receivers.consumed, "--until", end)
+        assert from_outside["delivered_teu"] == counted["delivered_teu"], (from_outside, counted)
     batches, rows = len(list(rehearsal.receivers.consumed.iterdir())), sum(rehearsal.sender.files.values())
     return {"kills": dict(Counter(phases)), "batches": batches, "rows": rows} | counted
 
@@ -67,10 +70,12 @@ def _live_and_die(rehearsal: Rehearsal, phase: str, rng: random.Random) -> None:
 def _account_for_the_files(rehearsal: Rehearsal) -> None:
     """Each was stored once and whole, and filed once."""
     folder, sent = rehearsal.service.folder, rehearsal.sender.files
-    filed = sorted(str(path.relative_to(folder)) for shelf in _SHELVES for path in folder.glob(f"{shelf}/*"))
+    paths = (path for shelf in _SHELVES for path in folder.glob(f"{shelf}/*"))
+    filed = sorted(str(p.relative_to(folder)) for p in paths if p.parent.name != "archive" or "posted" not in p.name)
     assert filed == sorted(f"archive/{name}" for name in sent), "files were lost, doubled or rejected"
     with Store(folder) as store:
-        assert sorted((file.name, file.taken) for file in store.feeds.files(-1)) == sorted(sent.items())
+        files = [file for file in store.feeds.files(-1) if file.source != "api"]
+    assert sorted((file.name, file.taken) for file in files) == sorted(sent.items())
 
 
 def main() -> None:
@@ -79,10 +84,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     add_port_options(parser)
     options = parser.parse_args()
-    phases = list(islice(cycle(phase for aimed in crashing.PHASES for phase in (AT_RANDOM, aimed)), options.kills))
+    aims = [*crashing.PHASES, *(crashing.TRACKING_PHASES if options.tracking else ())]
+    phases = list(islice(cycle(phase for aimed in aims for phase in (AT_RANDOM, aimed)), options.kills))
+    kind = ReportingRehearsal if options.tracking else Rehearsal
     with (
         nullcontext(options.dir) if options.dir else TemporaryDirectory() as home,
-        Rehearsal(Path(home), options.site, options.demand, options.time_limit, options.repeat_days) as rehearsal,
+        kind(Path(home), options.site, options.demand, options.time_limit, options.repeat_days) as rehearsal,
     ):
         print(json.dumps(crash_repeatedly(rehearsal, phases, options.seed), indent=2))
 

@@ -25,6 +25,7 @@ def add_port_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--demand", type=Path, default=CASES / "demand" / "whole.csv", help="Repeated without end.")
     parser.add_argument("--repeat-days", type=int, help="Default: as long as its releases last.")
     parser.add_argument("--time-limit", type=float, default=5, help="Seconds for each step.")
+    parser.add_argument("--tracking", action="store_true", help="Imprecise crews report each move.")
     parser.add_argument("--dir", type=Path, help="A new folder, which is kept. Default: a temporary one.")
 
 

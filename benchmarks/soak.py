@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from benchmarks.rehearsal import Rehearsal, add_port_options
+from benchmarks.reporting import ReportingRehearsal
 from tests.small_service import STILL
 
 _MOST_GROWTH, _MOST_IDLE_MEGABYTES = 1.2, 200
@@ -74,9 +75,10 @@ def main() -> None:
     options = parser.parse_args()
     if (steps := options.steps) < 30:
         parser.error("--steps: two tenths cannot be compared with fewer than 30")
+    kind = ReportingRehearsal if options.tracking else Rehearsal
     with (
         nullcontext(options.dir) if options.dir else TemporaryDirectory() as home,
-        Rehearsal(Path(home), options.site, options.demand, options.time_limit, options.repeat_days) as rehearsal,
+        kind(Path(home), options.site, options.demand, options.time_limit, options.repeat_days) as rehearsal,
     ):
         samples = soak(rehearsal, steps)
         counted, size = rehearsal.account(), (rehearsal.service.folder / "state.db").stat().st_size / 1e6

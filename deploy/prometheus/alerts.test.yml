@@ -231,3 +231,25 @@ tests:
               runbook: docs/runbook.md#ittrowsrejected
       - {alertname: IttLateMoves, eval_time: 31m}
       - {alertname: IttRowsRejected, eval_time: 31m}
+
+  - interval: 1m
+    input_series:
+      - {series: 'itt_silent_resources', values: 0x9 2x9 0x9}
+      - {series: 'itt_short_trains', values: 0x9 1x9 0x9}
+    alert_rule_test:
+      - {alertname: IttSilentResources, eval_time: 12m}
+      - alertname: IttSilentResources
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Crews have stopped reporting, and their moves are assumed to be made.
+              runbook: docs/runbook.md#ittsilentresources
+      - alertname: IttShortTrain
+        eval_time: 13m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: A train that is being loaded will not reach its minimum.
+              runbook: docs/runbook.md#ittshorttrain
+      - {alertname: IttShortTrain, eval_time: 21m}

@@ -112,3 +112,19 @@ groups:
         annotations:
           summary: The site file was refused, and the earlier site is in force.
           runbook: docs/runbook.md#ittsiterefused
+
+      - alert: IttSilentResources
+        expr: itt_silent_resources > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: Crews have stopped reporting, and their moves are assumed to be made.
+          runbook: docs/runbook.md#ittsilentresources
+
+      - alert: IttShortTrain
+        expr: itt_short_trains > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: A train that is being loaded will not reach its minimum.
+          runbook: docs/runbook.md#ittshorttrain

@@ -100,4 +100,5 @@ def test_the_manual_lists_exactly_the_metrics_there_are(service):
     suffixes = {"counter": "_total"}
     families = text_string_to_metric_families(service.get("/metrics").text)
     served = {family.name + suffixes.get(family.type, "") for family in families if family.name.startswith("itt_")}
-    assert set(re.findall(r"`(itt_\w+)", (ROOT / "docs" / "metrics.md").read_text())) == served
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("metrics.md", "tracking.md"))
+    assert set(re.findall(r"`(itt_\w+)", manual)) == served

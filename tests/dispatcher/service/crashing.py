@@ -18,6 +18,7 @@ PHASES = {
     "messaging": ("adapters.publishers.mqtt", "MqttPublisher", "_send", 30),
 }
 """For each phase, its method, and about how many calls on the disk or the network it makes."""
+TRACKING_PHASES = {"following": ("dispatcher.engine.engine", "Engine", "follow_reports", 12)}
 
 _ON_THE_DISK = {"execute", "executemany", "commit", "mkdir", "write", "flush", "fsync", "rename", "replace", "unlink"}
 _CALLS = _ON_THE_DISK | {"send", "recv"}
@@ -26,10 +27,11 @@ _CALLS = _ON_THE_DISK | {"send", "recv"}
 def die_in(phase, seed):
     """In the service's process: `kill -9` at one of the phase's calls, a moment into it, or at its end."""
     rng = random.Random(seed)
-    module, owner, name, calls = PHASES[phase]
+    module, owner, name, calls = (PHASES | TRACKING_PHASES)[phase]
     owner = getattr(__import__(module, fromlist=[owner]), owner)
     usual, countdown = getattr(owner, name), rng.randint(1, calls)
     spared = rng.randint(0, 2) if phase in ("solving", "committing", "publishing", "posting") else 0
+    spared += rng.randint(3, 12) if phase in TRACKING_PHASES else 0
 
     def die():
         os.kill(os.getpid(), signal.SIGKILL)

@@ -77,8 +77,8 @@ def test_moves_are_filtered_by_resource_and_time(service):
 def test_openapi_describes_every_route_of_the_contract(service):
     paths = service.get("/openapi.json").json()["paths"]
     posts = {"/api/demand", "/api/events", "/api/replan"}
-    posts |= {"/api/files", "/api/what-if"}
-    assert paths.keys() == {"/metrics", "/healthz", "/readyz", "/api/status", "/api/moves"} | posts
+    posts |= {"/api/files", "/api/what-if", "/api/clock"}
+    assert paths.keys() == {"/metrics", "/healthz", "/readyz", "/api/status", "/api/moves", "/api/tracking"} | posts
     assert all(paths[path]["post"]["security"] and paths[path]["post"]["requestBody"] for path in posts)
     assert {"resource", "start", "end", "after"} < {p["name"] for p in paths["/api/moves"]["get"]["parameters"]}
 
