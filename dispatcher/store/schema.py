@@ -52,13 +52,6 @@ _FORMAT_2 = """
     ALTER TABLE moves ADD cause TEXT;
     ALTER TABLE moves ADD expected INTEGER;
     ALTER TABLE moves ADD edition INTEGER NOT NULL DEFAULT 0;
-    ALTER TABLE moves ADD retimes TEXT;
-    ALTER TABLE moves ADD ordered INTEGER;
-    ALTER TABLE moves ADD progress TEXT;
-    ALTER TABLE moves ADD first_starts INTEGER;
-    ALTER TABLE moves ADD first_ends INTEGER;
-    ALTER TABLE moves ADD first_boxes TEXT;
-    CREATE INDEX moves_timed ON moves (number) WHERE progress = 'done';
     ALTER TABLE dormant ADD identity TEXT;
     UPDATE dormant SET identity = identity_of(task);
     CREATE INDEX dormant_by_identity ON dormant (identity);
@@ -77,6 +70,16 @@ _FORMAT_2 = """
     CREATE INDEX listings_by_document ON listings (sender, document)
 """
 
+_FORMAT_3 = """
+    ALTER TABLE moves ADD retimes TEXT;
+    ALTER TABLE moves ADD ordered INTEGER;
+    ALTER TABLE moves ADD progress TEXT;
+    ALTER TABLE moves ADD first_starts INTEGER;
+    ALTER TABLE moves ADD first_ends INTEGER;
+    ALTER TABLE moves ADD first_boxes TEXT;
+    CREATE INDEX moves_timed ON moves (number) WHERE progress = 'done'
+"""
+
 
 def _create(connection: Connection) -> None:
     for statement in _FORMAT_1.split(";"):
@@ -90,7 +93,12 @@ def _to_format_2(connection: Connection) -> None:
     format_1.upgrade(connection)
 
 
-MIGRATIONS: tuple[Callable[[Connection], None], ...] = (_create, _to_format_2)
+def _to_format_3(connection: Connection) -> None:
+    for statement in _FORMAT_3.split(";"):
+        connection.execute(statement)
+
+
+MIGRATIONS: tuple[Callable[[Connection], None], ...] = (_create, _to_format_2, _to_format_3)
 """Each takes a database to the next format, inside one transaction with all the others."""
 
 
