@@ -97,6 +97,7 @@ class Batches:
     def set_standing(self, names: Iterable[str], *, stands: bool) -> None:
         """For moves whose revocation is withheld."""
         self._database.run_many("UPDATE moves SET is_standing = ? WHERE id = ?", [(stands, name) for name in names])
+
     def track(self, moves: Sequence[Move]) -> None:
         """Store the true or expected course of these moves. One that was revoked stands again."""
         self._database.run_many(
