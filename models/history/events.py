@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from models.events import TRAIN_KINDS, Event
+from models.history.reported import correct_place
 from models.history.sites import retime_open_trains
 from models.history.tasks import ready_at_origin
-from models.history.tracking.effects import correct_place
 from models.port.timetable import Arrival
 from models.state.journey import journey_of
 from models.state.state import Stage, State, TrainStatus

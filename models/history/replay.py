@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from models import rules
 from models.events import Event
 from models.history.facts import Fact, apply_fact
+from models.history.reported import make_as_reported
 from models.history.sites import under
-from models.history.tracking.effects import make_as_reported
 from models.moves import Move
 from models.state.state import State
 
