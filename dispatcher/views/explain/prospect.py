@@ -62,10 +62,10 @@ class Prospect:
             return []
         return self.places(goal, no_sooner(self.present, at), conditions)
 
-    def may_meet(self, goal: Goal, at: Instant) -> bool:
-        """Most boxes have hours to spare, and those that start at about the same time can share one search."""
+    def some_places_from(self, at: Instant, goal: Goal) -> list[str]:
+        """Empty only if `places_from` is. Most boxes have hours to spare, and many can then share one search."""
         later = -(-max(at, self.box.ready) // _ROUGH_SECONDS) * _ROUGH_SECONDS
-        return bool(self.places_from(later, goal) or self.places_from(at, goal))
+        return self.places_from(later, goal) or self.places_from(at, goal)
 
     def riding_only(self, truck: str | None, start: Position) -> Times:
         journey = self.journey if truck is None else replace(self.journey, truck=truck)

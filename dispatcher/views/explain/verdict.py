@@ -131,8 +131,8 @@ class MissFinder:
 
     def _miss(self, prospect: Prospect, goal: Goal) -> Reason:
         around, box = self._around, prospect.box
-        if prospect.may_meet(goal, around.next_plan):
-            if still_open := self._still_open(prospect, goal):
+        if places := prospect.some_places_from(around.next_plan, goal):
+            if still_open := self._still_open(prospect, goal, places):
                 return still_open
         elif places := prospect.places_from(around.now, goal):
             if around.first_plan_after(box.known) is None:
@@ -143,16 +143,17 @@ class MissFinder:
             return obstacle
         return self._crowded_out(prospect, goal)
 
-    def _still_open(self, prospect: Prospect, goal: Goal) -> Reason | None:
-        """For a box that the next plan could still get there."""
+    def _still_open(self, prospect: Prospect, goal: Goal, places: list[str]) -> Reason | None:
+        """For a box that the next plan could still get to these places, if not to more."""
         around, box = self._around, prospect.box
         if goal.deadline > max(around.horizon_end, around.now):
             what = "take a train" if goal.train else "be moved"
             text = f"It may still {what} beyond the plan, which ends at {around.time(around.horizon_end)}"
             return reason("beyond_horizon", text)
         if around.first_plan_after(box.known) is None or box.id in around.once_drafted or around.is_stale:
-            what = f"catch {goal.name}" if goal.train else f"be in time for {goal.name}"
-            too_few = self._too_few(goal, prospect.places_from(around.next_plan, goal))
+            what = f"catch {goal.name}" if goal.train else f"be in {places[0]} in time"
+            if too_few := self._too_few(goal, places):
+                too_few = self._too_few(goal, prospect.places_from(around.next_plan, goal))
             return too_few or reason("not_planned_yet", f"It waits for the next plan, and could still {what}")
         return None
 
