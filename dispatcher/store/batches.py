@@ -182,9 +182,10 @@ class Batches:
     def page(
         self, after: int, limit: int, resource: str | None, start: Instant, end: Instant, only_standing: bool
     ) -> list[tuple[int, Move]]:
-        """Moves in the order of publication, each with its place in that order."""
+        """Moves in the order of publication, each with its place in that order. Standing ones are as tracked."""
+        columns = MOVE_COLUMNS if only_standing else PUBLISHED_COLUMNS
         query = (
-            f"SELECT number, {PUBLISHED_COLUMNS} FROM moves WHERE number > ?1 AND is_standing >= ?6"
+            f"SELECT number, {columns} FROM moves WHERE number > ?1 AND is_standing >= ?6"
             " AND (?3 IS NULL OR ?3 IN (resource, vehicle)) AND (ends > ?4 OR starts = ?4) AND starts < ?5"
             " ORDER BY number LIMIT ?2"
         )

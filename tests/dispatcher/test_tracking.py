@@ -2,7 +2,10 @@ from dataclasses import replace
 
 import pytest
 
+from adapters.reading import Entry, Reading
 from dispatcher.offline.crews import ROUND_SECONDS, Crews, Habits
+from dispatcher.offline.simulate import simulate
+from dispatcher.offline.verify import verify_folder
 from dispatcher.views.tracking import tracking_of
 from models.events import Event
 from models.history.tracking.durations import Activity, learnt_from
@@ -148,6 +151,25 @@ def test_a_report_that_is_set_aside_says_why(port):
     )
     causes = "not the id of a committed move", "still to come", "was planned", "not a box"
     assert [(p.level, cause in p.message) for p, cause in zip(problems, causes, strict=True)] == [("error", True)] * 4
+
+
+def test_moves_that_were_only_implied_keep_their_times_as_hours_pass(tmp_path):
+    port = DrivenPort(tmp_path, make_site(planning=PLANNING), task(boxes=2, size=40, release=45, due=400)).run_to(0.1)
+    load, drive, unload, *_ = port.moves(carrier="truck-1")
+    port.tell(59, report("move_started", load, 59)).tell(68, report("move_done", load, end=68))
+    port.tell(85, report("move_done", unload, 80, 85))
+    implied = course(port, drive)
+    assert (implied.progress, implied.start) == ("implied", at(68))
+    assert course(port.run_to(361), drive) == implied
+    port.close()
+
+
+@pytest.mark.parametrize(("slowness", "teu"), [(1, 4), (4.5, 2)])
+def test_a_simulation_counts_what_imprecise_crews_deliver(tmp_path, slowness, teu):
+    """The second box is in the yard after 50 of the site's minutes: at 4.5 times that, its train has left."""
+    demand = Reading("demand.csv", [Entry(2, task(boxes=2, size=40, due=200))])
+    summary = simulate(tracked_site(), [demand], tmp_path, at(0), at(240), habits=Habits(0.02, slowness))
+    assert (summary["delivered_teu"], verify_folder(tmp_path)["violations"]) == (teu, [])
 
 
 def test_a_few_absurd_reports_do_not_spoil_what_is_learnt():

@@ -17,6 +17,8 @@ def fault_of_target(event: Event, store: Store, ledger: Ledger) -> str | None:
     if is_a_report and happened > event.announced + _CLOCK_SKEW_SECONDS:
         return f"it tells of {ledger.site.iso(happened)}, which is still to come: check the sender's clock"
     too_old = f"it is from before {ledger.site.iso(ledger.since)}, and can no longer be changed"
+    if event.kind in ("box_loaded", "box_unloaded"):
+        return too_old if event.end < ledger.since else None
     if event.kind in TRAIN_KINDS:
         departure, arrival = ledger.state.departure(event.target), ledger.state.arrival(event.target)
         ends = departure.departs if departure else arrival.leaves if arrival else ledger.since

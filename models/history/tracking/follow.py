@@ -11,7 +11,7 @@ from models.history.ledger import Ledger
 from models.history.replay import replay
 from models.history.revoke import repair
 from models.history.tracking.durations import Durations
-from models.history.tracking.forecast import crews_reporting, forecast
+from models.history.tracking.forecast import Past, forecast, past_of
 from models.history.tracking.retime import retimings
 from models.moves import Move
 from models.state.state import State
@@ -27,14 +27,14 @@ class Followed(NamedTuple):
 
 
 class _Checkpoint(NamedTuple):
-    """`state` and `reporting` follow from `base`, `facts` and `moves`."""
+    """`state` and `past` follow from `base`, `facts` and `moves`."""
 
     base: State
     facts: tuple[Fact, ...]
     moves: tuple[Move, ...]
     events: list[Event]
     state: State
-    reporting: set[str]
+    past: Past
 
 
 class Follower:
@@ -51,11 +51,11 @@ class Follower:
         settled = bisect_left(ledger.moves, cut, key=lambda move: move.start)
         checkpoint = self._checkpoint_at(ledger, cut, ledger.moves[:settled])
         before = {move.id: move for move in ledger.moves[settled:]}
-        moves = forecast(ledger.state, [*(before | dict(reported)).values()], checkpoint.reporting, learnt, now)
+        moves = forecast(ledger.state, [*(before | dict(reported)).values()], checkpoint.past, learnt, now)
         facts = ledger.facts[len(checkpoint.facts) :]
         recent = Ledger(cut, checkpoint.state, facts, tuple(moves), ledger.state, ledger.draft)
         revoked: list[Move] = []
-        if any(move != before.get(move.id) for move in moves):
+        if not all(_has_the_same_effect(move, before.get(move.id)) for move in moves):
             result = recent.replayed(moves)
             if result.refused:
                 recent, revoked, _ = repair(recent, [], now, [result.refused[0][0]])
@@ -79,9 +79,13 @@ class Follower:
             or (last.facts, last.moves, last.events) != (facts, moves, events)
         ):
             state = replay(ledger.base, facts, moves, events).state
-            last = _Checkpoint(ledger.base, facts, moves, events, state, crews_reporting(state, moves))
+            last = _Checkpoint(ledger.base, facts, moves, events, state, past_of(state, moves))
         self._checkpoint = last
         return last
+
+
+def _has_the_same_effect(move: Move, before: Move | None) -> bool:
+    return before is not None and (move.start, move.end, move.boxes) == (before.start, before.end, before.boxes)
 
 
 def _settled_until(ledger: Ledger, reported: Mapping[str, Move], now: Instant) -> Instant:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from models.calendar import Span, most_at_once
 from models.history.tracking.durations import Durations, activity_of, stated_minutes
@@ -14,17 +15,30 @@ _ANY_MOMENT = MINUTE
 """Seconds until a move that is overdue is expected to end."""
 
 
-def forecast(
-    state: State, moves: Sequence[Move], reporting: set[str], durations: Durations, now: Instant
-) -> list[Move]:
-    """`moves` with their expected times, in order. `reporting` are the crews that were heard before them.
+class Past(NamedTuple):
+    """What a forecast needs of the moves before its own."""
+
+    reporting: set[str]
+    free: dict[Queue, Instant]
+
+
+def past_of(state: State, moves: Sequence[Move]) -> Past:
+    free: dict[Queue, Instant] = {}
+    for move in moves:
+        for queue in turn_of(state.site, move).holds:
+            free[queue] = max(free.get(queue, EPOCH), move.end)
+    return Past(crews_reporting(state, moves), free)
+
+
+def forecast(state: State, moves: Sequence[Move], past: Past, durations: Durations, now: Instant) -> list[Move]:
+    """`moves` with their expected times, in order.
 
     Only the site and the trains' times are read from `state`.
     """
     ordered = in_published_order(moves)
     turns = [turn_of(state.site, move) for move in ordered]
     ends_by = _implied_ends(state, ordered, turns)
-    clock = _Forecast(state, reporting, durations, now)
+    clock = _Forecast(state, past, durations, now)
     times = {
         move.id: clock.begun(move, turn, ends_by[move.id])
         for move, turn in zip(ordered, turns, strict=True)
@@ -72,11 +86,11 @@ def _next_lifts(state: State, moves: Sequence[Move]) -> Mapping[str, Instant]:
 
 
 class _Forecast:
-    def __init__(self, state: State, reporting: set[str], durations: Durations, now: Instant) -> None:
+    def __init__(self, state: State, past: Past, durations: Durations, now: Instant) -> None:
         self._state, self._site, self._durations, self._now = state, state.site, durations, now
         self._silence = seconds_up(state.site.planning.silence_minutes)
-        self._reporting = set(reporting)
-        self._free: dict[Queue, Instant] = {}
+        self._reporting = set(past.reporting)
+        self._free = dict(past.free)
         self._busy: dict[str, list[Span]] = defaultdict(list)
         """By rail crane, and by stack that has few lanes."""
         self._lifted_off: dict[str | None, list[Move]] = defaultdict(list)
