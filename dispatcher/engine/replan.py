@@ -16,6 +16,8 @@ from models.times import Instant, seconds_up
 
 _BOUND_SECONDS = 2
 """The most that a repair, which crews are waiting for, spends on proving its gap."""
+_MILD_SHARE = 0.1
+"""A revision that reaches the whole gain, and revokes so small a share of the moves, ends the search."""
 
 
 class Replanning:
@@ -83,10 +85,10 @@ class Replanning:
                 break
             if unwanted and in_reach.less(REVOCATION_TEU - around.price) <= most:
                 continue
-            milder = self._without(unwanted, 1 / (len(choices) - tried), afresh.plan.moves)
+            milder = self._without(unwanted, (1 if unwanted else 1 / 2) / (len(choices) - tried), afresh.plan.moves)
             if milder.gains_on(around) and (found := profit(milder)) > most:
                 best, most = milder, found
-            if not afresh.gains_on(milder):
+            if not afresh.gains_on(milder) and milder.price <= REVOCATION_TEU * len(self._loose) * _MILD_SHARE:
                 break
         return best
 
@@ -122,7 +124,8 @@ class Replanning:
         in_vain = tuple(move for move in loose if move.action == "depart" or not idle.isdisjoint(move.boxes))
         not_the_fleets = tuple(move for move in loose if move.carrier not in vehicles)
         astray = tuple(move for move in loose if move.action == "depart" or not rerouted.isdisjoint(move.boxes))
-        parts = dict.fromkeys([(), departures, in_vain, astray, not_the_fleets])
+        trucks = tuple(move for move in loose if move.action == "depart" or move.carrier in self._ledger.site.truck)
+        parts = dict.fromkeys([(), departures, in_vain, trucks, astray, not_the_fleets])
         return sorted((part for part in parts if len(part) < len(loose)), key=len)
 
     def _without(self, unwanted: Sequence[Move], share: float, draft: Sequence[Move] | None = None) -> Revision:
