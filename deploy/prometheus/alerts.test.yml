@@ -177,6 +177,29 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'itt_at_risk_teu', values: 0x9 4x19 0x50}
+      - {series: 'itt_missed_teu', values: 0x29 4x50}
+    alert_rule_test:
+      - {alertname: IttBoxesAtRisk, eval_time: 20m}
+      - alertname: IttBoxesAtRisk
+        eval_time: 26m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Boxes will be late unless something changes.
+              runbook: docs/runbook.md#ittboxesatrisk
+      - {alertname: IttBoxesMissed, eval_time: 29m}
+      - alertname: IttBoxesMissed
+        eval_time: 31m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: Boxes have missed their due time.
+              runbook: docs/runbook.md#ittboxesmissed
+      - {alertname: IttBoxesMissed, eval_time: 70m}
+
+  - interval: 1m
+    input_series:
       - {series: 'itt_site_refused', values: 0x9 1x10}
     alert_rule_test:
       - {alertname: IttSiteRefused, eval_time: 9m}

@@ -97,6 +97,21 @@ groups:
           summary: Source {{ $labels.source }} keeps failing.
           runbook: docs/runbook.md#ittsourcefailing
 
+      - alert: IttBoxesAtRisk
+        expr: itt_at_risk_teu > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Boxes will be late unless something changes.
+          runbook: docs/runbook.md#ittboxesatrisk
+
+      - alert: IttBoxesMissed
+        expr: delta(itt_missed_teu[30m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Boxes have missed their due time.
+          runbook: docs/runbook.md#ittboxesmissed
+
       - alert: IttRowsRejected
         expr: >-
           increase(itt_feed_rows_total{result="rejected"}[30m]) > 0
