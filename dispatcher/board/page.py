@@ -25,11 +25,19 @@ def board_page() -> str:
 
 
 def report_page(body: str) -> str:
-    """A page opened from a file may import no other file, so an import map gives each module as a data URL."""
+    return _whole_page("start-report.js", "'none'", body)
+
+
+def crew_page() -> str:
+    return _whole_page("start-crew.js", "'self'", "")
+
+
+def _whole_page(script: str, may_ask: str, body: str) -> str:
+    """Neither a file on disk nor a crew's link may load another file, so an import map gives each as a data URL."""
     modules = {_name(file): _data_url("text/javascript", _with_bare_imports(file)) for file in _SCRIPTS}
-    import_map, start = json.dumps({"imports": modules}), 'import "scripts/start-report.js";'
+    import_map, start = json.dumps({"imports": modules}), f'import "scripts/{script}";'
     style = "\n".join(map(_text, _STYLES))
-    policy = f"default-src 'none'; img-src data:; style-src {_hash(style)}"
+    policy = f"default-src 'none'; connect-src {may_ask}; img-src data:; style-src {_hash(style)}"
     head = [f"<style>{style}</style>", f'<script type="importmap">{import_map}</script>']
     head.append(f'<script type="module">{start}</script>')
     return _page(f"{policy}; script-src data: {_hash(import_map)} {_hash(start)}", head, body)

@@ -6,13 +6,16 @@ from importlib.metadata import version
 
 import structlog
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import JSONResponse
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse, PlainTextResponse
 from prometheus_client import CollectorRegistry
 
 from dispatcher.board.routes import board_routes
 from dispatcher.web.access import Access
 from dispatcher.web.backend import Backend
 from dispatcher.web.clock import clock_routes
+from dispatcher.web.crew_links import CrewLinks
+from dispatcher.web.crews import CREW_PATH, WITHDRAWN, crew_routes
 from dispatcher.web.login import login_page, login_routes
 from dispatcher.web.probes import probe_routes
 from dispatcher.web.queries import query_routes
@@ -31,10 +34,16 @@ def web_app(running: Backend, registry: CollectorRegistry, access: Access) -> Fa
     for router in (query_routes, submission_routes, clock_routes, tracking_routes, board_routes):
         app.include_router(router(running))
     app.include_router(login_routes(access))
+    links = CrewLinks(running.store, access.token)
+    app.include_router(crew_routes(running, links))
 
     @app.middleware("http")
     async def gate(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
-        response = await answer(request) if access.allows(request) else _refusal(request, access)
+        if key := _crew_key(request):
+            is_linked = await run_in_threadpool(links.resource_of, key)
+            response = await answer(request) if is_linked else PlainTextResponse(WITHDRAWN, 403)
+        else:
+            response = await answer(request) if access.allows(request) else _refusal(request, access)
         for name, value in _HEADERS.items():
             response.headers.setdefault(name, value)
         return response
@@ -42,10 +51,15 @@ def web_app(running: Backend, registry: CollectorRegistry, access: Access) -> Fa
     @app.exception_handler(sqlite3.OperationalError)
     def store_failed(request: Request, error: Exception) -> Response:
         running.note_failed_request()
-        log.error("request failed", path=request.scope["path"], cause=str(error))
+        log.error("request failed", path=CREW_PATH if _crew_key(request) else request.scope["path"], cause=str(error))
         return JSONResponse({"detail": f"state.db cannot be used now ({error}): send this again later"}, 503)
 
     return app
+
+
+def _crew_key(request: Request) -> str:
+    path: str = request.scope["path"]
+    return path.removeprefix(CREW_PATH).partition("/")[0] if path.startswith(CREW_PATH) else ""
 
 
 def _refusal(request: Request, access: Access) -> Response:

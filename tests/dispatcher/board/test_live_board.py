@@ -77,7 +77,9 @@ def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_ta
     assert ["TEU delivered", "7", "0"] in reader.rows()
     assert [file["name"] for file in service.get("/board/feeds").json()] == ["demand.csv"]
     confirm(view)
-    expect(view.locator(".entries")).to_contain_text("R/crane-1 is out of service from Mon 1 Mar 00:05 until further")
+    expect(view.locator(".entries").first).to_contain_text(
+        "R/crane-1 is out of service from Mon 1 Mar 00:05 until further"
+    )
     reader.open("Timeline")
     expect(reader.lane("R/crane-1").locator(".bar")).to_have_text(["Out of service"])
 

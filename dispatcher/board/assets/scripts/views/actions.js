@@ -5,6 +5,7 @@ import { NEVER, moment } from "../format.js";
 import { field, form, post, reply, rowsTaken, sendRow, tokenField } from "../sending.js";
 import { badge, button, card, empty, note } from "../widgets.js";
 import { outageSpan } from "../wording.js";
+import { crewLinks } from "./crew-links.js";
 import { newsForm } from "./news-form.js";
 
 export async function actions(context) {
@@ -16,7 +17,11 @@ export async function actions(context) {
       h("form.form", { onsubmit: (event) => event.preventDefault() }, tokenField()),
       note("Every action needs the service's token. This page forgets it when it is closed or reloaded."),
     ),
-    h("div.beside", h("div.stack", await newsForm(context), inForce(context.pulse)), h("div.stack", upload(), replan())),
+    h(
+      "div.beside",
+      h("div.stack", await newsForm(context), inForce(context.pulse)),
+      h("div.stack", upload(), replan(), await crewLinks(context)),
+    ),
   );
 }
 
@@ -36,14 +41,20 @@ function upload() {
 
 function inForce({ now, outages, events }) {
   const iso = (at) => new Date(at * 1000).toISOString();
-  const end = ({ id, target, start }) => sendRow("force", { id, event: "outage", target, start: iso(start), end: iso(now) });
-  const takeBack = ({ id, target, kind = "outage" }) => sendRow("force", { id, event: kind, target, status: "cancelled" });
+  const end = ({ id, target, start }) =>
+    sendRow("force", { id, event: "outage", target, start: iso(start), end: iso(now) });
+  const takeBack = ({ id, target, kind = "outage" }) =>
+    sendRow("force", { id, event: kind, target, status: "cancelled" });
   const entry = (one, words, canEnd) =>
     h(
       "li",
       { key: one.id },
       h("span", h("b", one.target), ` ${words}`),
-      h("span.tools", canEnd && button("End now", () => end(one)), button("Take back", () => takeBack(one))),
+      h(
+        "span.tools",
+        canEnd && button("End now", () => end(one)),
+        button("Take back", () => takeBack(one)),
+      ),
     );
   const entries = [
     ...outages.map((one) => entry(one, `is out of service ${outageSpan(one)}`, one.start < now)),

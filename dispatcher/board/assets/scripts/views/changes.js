@@ -40,7 +40,9 @@ export async function changes({ source }) {
 function details({ name, at, causes, counts, moves }) {
   const why = causes.map(([reason, cause]) => (REASONS[reason] || reason) + (cause ? ` (${cause})` : ""));
   const rows = moves.map(([change, row]) => ({ ...moveOf(row), change }));
-  const badges = Object.keys(TONES).map((change) => change in counts && badge(TONES[change], `${counts[change]} ${change}`));
+  const badges = Object.keys(TONES).map(
+    (change) => change in counts && badge(TONES[change], `${counts[change]} ${change}`),
+  );
   return h(
     "details.row",
     { key: name },

@@ -18,8 +18,15 @@ const FIGURES = {
 
 const input = (label, name, props) => field(label, h("input", { name, required: true, autocomplete: "off", ...props }));
 const time = (label, name, required = false) => input(label, name, { type: "datetime-local", required });
-const choice = (label, name, options) => field(label, h("select", { name, required: true }, option("", "Choose…"), options));
-const group = ([label, names]) => names.length > 0 && h("optgroup", { label }, names.map((name) => option(name)));
+const choice = (label, name, options) =>
+  field(label, h("select", { name, required: true }, option("", "Choose…"), options));
+const group = ([label, names]) =>
+  names.length > 0 &&
+  h(
+    "optgroup",
+    { label },
+    names.map((name) => option(name)),
+  );
 const train = (list) => input("Train", "target", { list, placeholder: "SLOT@YYYY-MM-DD" });
 const task = (name) => input("Task or container", name);
 const span = () => [time("From (empty is now)", "start"), time("Until (empty is further notice)", "end")];
@@ -48,7 +55,14 @@ const KINDS = {
   "Hold a task": { cells: { event: "hold" }, fields: () => [task("target"), span()] },
   "Give a task to a truck": {
     cells: { event: "assign" },
-    fields: (site) => [task("target"), choice("Truck", "vehicle", site.trucks.map((truck) => option(truck)))],
+    fields: (site) => [
+      task("target"),
+      choice(
+        "Truck",
+        "vehicle",
+        site.trucks.map((truck) => option(truck)),
+      ),
+    ],
   },
   "A new box": {
     cells: { boxes: 1 },
@@ -56,7 +70,11 @@ const KINDS = {
       task("task"),
       input("Origin", "origin"),
       input("Destination", "destination"),
-      choice("Size in feet", "size", ["20", "40", "45"].map((size) => option(size))),
+      choice(
+        "Size in feet",
+        "size",
+        ["20", "40", "45"].map((size) => option(size)),
+      ),
       time("Released", "release", true),
       time("Due", "due", true),
       input("Gross tonnes (optional)", "weight", { required: false }),
@@ -111,7 +129,10 @@ function rowOf(values, now) {
 
 function preview(row) {
   const asked = edition;
-  const confirm = h("p.note", button("Confirm", () => sendRow("news", row), { class: "primary" }));
+  const confirm = h(
+    "p.note",
+    button("Confirm", () => sendRow("news", row), { class: "primary" }),
+  );
   const describe = (answer) => {
     if (asked !== edition) return note("The form has changed. Preview it again.");
     return answer.problems ? problemTable(answer.problems) : [effect(answer), confirm];

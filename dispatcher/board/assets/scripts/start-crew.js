@@ -1,0 +1,158 @@
+// A crew's phone page: the next job first, what has changed since they last looked, and their reports.
+
+import { h, render } from "./dom.js";
+import { clock, count, useZone } from "./format.js";
+import { addTap, ask, forgetRefused, keep, kept, sendTaps, taps } from "./taps.js";
+import { badge, button, empty } from "./widgets.js";
+import { orderOf } from "./wording.js";
+
+const REFRESH_MS = 3000;
+let work = null;
+// The service's clock less the phone's, which may be wrong.
+let clockOffset = 0;
+let contact = "good";
+let doubted = null;
+let wake = () => {};
+
+async function refresh() {
+  await sendTaps();
+  const reply = await ask("jobs");
+  contact = reply && reply.ok ? "good" : reply && reply.status === 403 ? "withdrawn" : "lost";
+  if (contact !== "good") return;
+  const answer = await reply.json();
+  work = answer;
+  clockOffset = answer.now - Date.now() / 1000;
+  useZone(answer.timezone);
+  document.title = answer.resource;
+  if (!kept("seen", null)) keep("seen", answer.jobs);
+}
+
+const hasTap = (job, ...events) =>
+  taps().some((t) => t.move === job.id && events.includes(t.event) && t.state !== "refused");
+
+function tap(job, event) {
+  addTap({ move: job.id, event, at: Math.floor(Date.now() / 1000 + clockOffset), words: words(job) });
+  doubted = null;
+  paint();
+  wake();
+}
+
+function words(job) {
+  const named = (id) => (Object.hasOwn(work.names, id) ? `${work.names[id]} (${id})` : id);
+  return orderOf({ ...job, from: named(job.from), to: named(job.to) });
+}
+
+function changeOf(job, seen) {
+  const before = seen.find(({ id }) => id === job.id);
+  return !before ? "New" : before.start !== job.start && `Was ${clock(before.start)}`;
+}
+
+function buttons(job, isStarted) {
+  const doubt = (id) => () => {
+    doubted = id;
+    paint();
+  };
+  if (doubted === job.id) {
+    return [
+      button("It cannot be done", () => tap(job, "move_failed"), { key: "failed" }),
+      button("Back", doubt(null), { key: "back" }),
+    ];
+  }
+  // The second tap of a double one would land on the next job's button.
+  const once = (event) => (click) => click.detail < 2 && tap(job, event);
+  return [
+    work.tracking && button("Started", once("move_started"), { disabled: isStarted }),
+    work.tracking && button("Done", once("move_done"), { class: "primary" }),
+    button("Problem", doubt(job.id)),
+  ];
+}
+
+function jobCard(job, index, seen) {
+  const change = changeOf(job, seen);
+  const isStarted = job.isStarted || hasTap(job, "move_started");
+  const tools = h("div.job-buttons", buttons(job, isStarted));
+  return h(
+    "li.card.job",
+    { key: job.id, class: index === 0 && "next", "data-move": job.id },
+    h(
+      "p.badges",
+      h("b", `${index ? "" : "Next · "}${clock(job.start)}`),
+      isStarted && badge("active", "Started"),
+      change && badge("warn", change),
+    ),
+    h("h2", words(job)),
+    h("p", job.boxes.join(", ")),
+    index === 0 ? tools : h("details", h("summary", "Report"), tools),
+  );
+}
+
+const notice = (tone, ...content) => h("div.crew-notice", { class: tone }, content);
+
+function notices(jobs, seen) {
+  const then = (action) => () => {
+    action();
+    paint();
+  };
+  const waiting = taps().filter(({ state }) => state === "waiting").length;
+  const refused = taps().filter(({ state }) => state === "refused");
+  const revoked = seen.filter(({ id }) => work.revoked.includes(id) && !work.jobs.some((job) => job.id === id));
+  const hasChanged = revoked.length > 0 || jobs.some((job) => changeOf(job, seen));
+  return h(
+    "div.stack",
+    { role: "status" },
+    contact === "lost" && notice("bad", `No signal. These jobs are from ${clock(work.now)}.`),
+    contact === "lost" &&
+      waiting > 0 &&
+      notice("warn", `${count(waiting, "tap")} will be sent later. Keep this page open.`),
+    refused.length > 0 &&
+      notice(
+        "bad",
+        refused.map((one) => h("p", `Not taken: ${one.words}: ${one.why}`)),
+        button("OK", then(forgetRefused)),
+      ),
+    hasChanged &&
+      notice(
+        "warn",
+        h("b", "Your jobs have changed."),
+        revoked.map((job) => h("p", `Do not do: ${clock(job.start)} ${words(job)} ${job.boxes.join(", ")}`)),
+        button(
+          "Seen",
+          then(() => keep("seen", work.jobs)),
+        ),
+      ),
+  );
+}
+
+function page() {
+  if (contact === "withdrawn") return notice("bad", "This link has been withdrawn. Ask the dispatcher for a new one.");
+  if (!work) return notice("bad", "No signal. This page keeps trying.");
+  const seen = kept("seen", []);
+  const jobs = work.jobs.filter((job) => !hasTap(job, "move_done", "move_failed"));
+  return [
+    h("h1", work.resource),
+    notices(jobs, seen),
+    jobs.length
+      ? h(
+          "ol.stack",
+          jobs.map((job, index) => jobCard(job, index, seen)),
+        )
+      : empty("No job for now."),
+  ];
+}
+
+function paint() {
+  render(document.getElementById("app"), [h("main.crew", page())]);
+}
+
+async function keepFresh() {
+  await refresh().catch(() => (contact = "lost"));
+  paint();
+  await new Promise((resolve) => {
+    wake = resolve;
+    setTimeout(resolve, REFRESH_MS);
+  });
+  keepFresh();
+}
+
+addEventListener("online", () => wake());
+keepFresh();
