@@ -65,6 +65,6 @@ def _change(move: Move) -> str:
 
 def _original(store: Store, move: Move) -> tuple[Any, ...]:
     """A revocation or retiming does not say what its move was to do."""
-    name = move.revokes or getattr(move, "retimes", None)
+    name = move.revokes or move.retimes
     original = store.batches.move(name) if name else None
     return move._replace(action=(original or move).action)[:10]

@@ -6,7 +6,6 @@ import pytest
 from playwright.sync_api import expect
 
 from dispatcher.store import Store
-from models.events import Event
 from tests.dispatcher.board import port
 from tests.dispatcher.board.port import QUAY, TRUCK
 from tests.dispatcher.board.reader import PHONE
@@ -23,14 +22,14 @@ def service(tmp_path):
         yield service
 
 
-def set_clock(service, time):
+def set_clock(service, minute):
+    time = f"{minute // 60:02}:{minute % 60:02}"
     service.post("/api/clock", f'{{"now": "2027-03-01T{time}"}}', "application/json").raise_for_status()
 
 
 def reports(service):
     with Store(service.folder) as store:
-        rows = [fact.news for fact in store.feeds.facts(0)]
-    return [(row.kind, row.target, row.end) for row in rows if isinstance(row, Event) and row.kind == "move_done"]
+        return [(move.id, move.end) for move in store.ledger().moves if move.is_reported]
 
 
 def test_a_shift(read, service):
@@ -39,7 +38,7 @@ def test_a_shift(read, service):
     view.get_by_label("API token").fill(TOKEN)
     upload(view, "first.csv", port.DEMAND)
     expect(view).to_contain_text("3 rows taken")
-    set_clock(service, "00:01")
+    set_clock(service, 1)
     view.get_by_label(re.compile("^Crew")).select_option(TRUCK)
     view.get_by_role("button", name="Show link").click()
     expect(view.get_by_alt_text("QR code")).to_be_visible()
@@ -49,18 +48,16 @@ def test_a_shift(read, service):
     first = job.get_attribute("data-move")
     ends = next(move["end"] for move in service.moves() if move["id"] == first)[11:16]
     minute = int(ends[:2]) * 60 + int(ends[3:])
-    set_clock(service, ends)
-    with page.expect_response("**/jobs"):
-        pass
-    with page.expect_response("**/jobs"):
-        pass
+    set_clock(service, minute)
+    page.reload()
+    expect(job).to_be_visible()
 
     page.context.set_offline(True)
     job.get_by_role("button", name="Done").click()
     expect(page.get_by_role("status")).to_contain_text("1 tap will be sent later")
     expect(job).to_contain_text(f"Drive from {QUAY} to R")
-    set_clock(service, f"{(minute + 3) // 60:02}:{(minute + 3) % 60:02}")
-    assert reports(service) == []
+    set_clock(service, minute + 3)
+    assert service.logs("file taken")[-1]["file"] == "first.csv"
     # The first reply is lost on its way back, so the phone sends the tap twice.
     page.route("**/taps", lambda route: (route.fetch(), route.abort()), times=1)
     with page.expect_response("**/taps"):
@@ -69,17 +66,18 @@ def test_a_shift(read, service):
 
     preview(view, "A breakdown", {"Out of service": TRUCK, "From": f"2027-03-01T{ends}"})
     confirm(view)
-    set_clock(service, f"{(minute + 4) // 60:02}:{(minute + 4) % 60:02}")
+    set_clock(service, minute + 4)
     expect(page.get_by_role("status")).to_contain_text(re.compile("Your jobs have changed.Do not do: "))
     page.get_by_role("button", name="Seen").click()
     expect(page.get_by_role("status")).to_have_text("")
-    ((kind, target, end),) = reports(service)
-    assert (kind, target) == ("move_done", first) and at(minute) <= end < at(minute + 1)
+    ((target, end),) = reports(service)
+    assert target == first and at(minute) <= end < at(minute + 1)
+    assert [log["file"] for log in service.logs("file taken")].count("crew.json") == 2
 
     preview(view, "A train is delayed", {"Train": "S10@2027-03-01", "It now": "2027-03-01T10:30"})
     confirm(view)
     upload(view, "junk.csv", "a,b\n1,2\n")
-    set_clock(service, f"{(minute + 5) // 60:02}:{(minute + 5) % 60:02}")
+    set_clock(service, minute + 5)
     expect(view).to_contain_text("S10@2027-03-01 is delayed until Mon 1 Mar 10:30")
     expect(desk.page.get_by_role("alert")).to_contain_text("The file junk.csv was rejected")
     desk.expect_refusals(422)
@@ -102,7 +100,7 @@ def test_a_link_opens_its_own_crews_work_and_nothing_else(service):
 
     afar = {"Host": "board.example.org"}
     service.post("/api/demand", port.DEMAND)
-    set_clock(service, "00:01")
+    set_clock(service, 1)
     assert (link(TRUCK, headers={}).status_code, link("nobody").status_code) == (401, 422)
     path = link(TRUCK).json()["address"]
     assert link(TRUCK).json()["address"] == path

@@ -14,6 +14,8 @@ const REASONS = {
   delay_train: "Train delayed",
   move_failed: "A move failed",
   move_late: "A move ended late",
+  box_loaded: "A box was loaded elsewhere",
+  box_unloaded: "A box was set down elsewhere",
   assign: "Task given to a truck",
   cancelled: "Task cancelled",
   revised: "Task revised",
