@@ -57,12 +57,11 @@ def test_a_shift(read, service):
     expect(page.get_by_role("status")).to_contain_text("1 tap will be sent later")
     expect(job).to_contain_text(f"Drive from {QUAY} to R")
     set_clock(service, minute + 3)
-    assert service.logs("file taken")[-1]["file"] == "first.csv"
+    assert not service.logs("file taken")
     # The first reply is lost on its way back, so the phone sends the tap twice.
     page.route("**/taps", lambda route: (route.fetch(), route.abort()), times=1)
     with page.expect_response("**/taps"):
         page.context.set_offline(False)
-    phone.expect_refusals("net::ERR_")
 
     preview(view, "A breakdown", {"Out of service": TRUCK, "From": f"2027-03-01T{ends}"})
     confirm(view)
@@ -85,7 +84,7 @@ def test_a_shift(read, service):
     view.get_by_role("button", name="Withdraw").click()
     expect(page.locator("main")).to_have_text("This link has been withdrawn. Ask the dispatcher for a new one.")
     page.goto("about:blank")
-    phone.expect_refusals(403)
+    phone.expect_refusals(403, "net::ERR_")
 
 
 def test_a_link_opens_its_own_crews_work_and_nothing_else(service):

@@ -1,5 +1,7 @@
 """Reports of ports where boxes go in every direction, and where not everything is open all day."""
 
+import csv
+
 import pytest
 from playwright.sync_api import expect
 
@@ -21,7 +23,7 @@ trucks = [{ id = "truck", capacity_teu = 2, start = "R", hours = ["01:30-12:00"]
 ARRIVALS = '[timetable]\narrivals = [{ id = "A", arrives = "00:30", yard = "R", unloading_minutes = 10 }]\n'
 YARD_TO_DEPOT = "MSCU4812009,R,D,1,40,2027-03-01T00:20,2027-03-01T03:50\n"
 # In its ten minutes the one crane lifts two of the three.
-IMPORTS = "IN,A@2027-03-01,D,3,20,,2027-03-01T03:50\n"
+IMPORTS = "=IN,A@2027-03-01,D,3,20,,2027-03-01T03:50\n"
 
 
 def report_of(folder, site, rows):
@@ -41,9 +43,13 @@ def test_an_arrival_shows_what_comes_off_and_what_is_left_aboard(read, report):
     assert reader.rows() == [["00:30", "A", "R", "00:40", "3", "2", "1 TEU left aboard"]]
     view.get_by_role("link", name="A").click()
     expect(view.locator(".order-text b")).to_have_text(["Unload A@2027-03-01 at R"] * 2)
+    with reader.page.expect_download() as download:
+        view.get_by_role("button", name="Export").click()
+    rows = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
+    assert [(row["start"], row["box"][:-1]) for row in rows] == [("00:30", "'=IN#"), ("00:35", "'=IN#")]
 
     reader.open("Tasks").get_by_role("searchbox").fill("A@2027-03-01")
-    expect(view.get_by_label("The way of IN").locator(".place")).to_have_text(["Arrival A", "R yard", "At D"])
+    expect(view.get_by_label("The way of =IN").locator(".place")).to_have_text(["Arrival A", "R yard", "At D"])
 
 
 def test_closed_hours_are_shaded_and_stock_follows_boxes_from_a_yard_to_a_depot(read, report):

@@ -1,6 +1,7 @@
 // The orders of one truck, shuttle, crane, stack or train, to print or to read on a phone.
 
 import { h } from "../dom.js";
+import { exportMoves } from "../export.js";
 import { DAY, count, exactClock, instant, longDate, moment, zonedClock } from "../format.js";
 import { choose } from "../place.js";
 import { chosenTime, dayAt, planBetween, planOf } from "../plan.js";
@@ -38,6 +39,7 @@ export async function workList(context) {
     ]),
     dayPicker(context, day),
     checkbox("With the draft", Boolean(place.drafts), (isOn) => choose({ drafts: isOn ? "yes" : null })),
+    button("Export", () => exportMoves(resource, moves)),
     button("Print", () => print(), { class: "primary" }),
   ];
   const outages = plan.outages.filter(({ target }) => target === resource || resource.startsWith(`${target}/`));
