@@ -25,6 +25,15 @@ async function refresh() {
   useZone(answer.timezone);
   document.title = answer.resource;
   if (!kept("seen", null)) keep("seen", answer.jobs);
+  // A crew may have read a job without pressing Seen, and must still be told when it is revoked.
+  const isGone = ({ id }) => answer.revoked.includes(id) && !answer.jobs.some((job) => job.id === id);
+  keep("revoked", [...kept("revoked", []), ...kept("shown", []).filter(isGone)]);
+  keep("shown", answer.jobs);
+}
+
+function acknowledge() {
+  keep("seen", work.jobs);
+  keep("revoked", []);
 }
 
 const hasTap = (job, ...events) =>
@@ -95,7 +104,7 @@ function notices(jobs, seen) {
   };
   const waiting = taps().filter(({ state }) => state === "waiting").length;
   const refused = taps().filter(({ state }) => state === "refused");
-  const revoked = seen.filter(({ id }) => work.revoked.includes(id) && !work.jobs.some((job) => job.id === id));
+  const revoked = kept("revoked", []);
   const hasChanged = revoked.length > 0 || jobs.some((job) => changeOf(job, seen));
   return h(
     "div.stack",
@@ -115,10 +124,7 @@ function notices(jobs, seen) {
         "warn",
         h("b", "Your jobs have changed."),
         revoked.map((job) => h("p", `Do not do: ${clock(job.start)} ${words(job)} ${job.boxes.join(", ")}`)),
-        button(
-          "Seen",
-          then(() => keep("seen", work.jobs)),
-        ),
+        button("Seen", then(acknowledge)),
       ),
   );
 }
