@@ -26,7 +26,7 @@ def upload(view, name, text):
     view.get_by_role("button", name="Upload").click()
 
 
-def test_an_upload_needs_the_token_and_its_rejected_rows_say_why(read, service):
+def test_an_upload_needs_the_token_and_its_rejected_rows_say_why(service, read):
     reader = read(service.url)
     view = reader.open("Actions")
     times = "2027-03-01T12:00,2027-03-01T21:00"
@@ -68,7 +68,7 @@ def confirm(view):
     expect(view.get_by_role("status").first).to_have_text("1 row taken")
 
 
-def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_taken_back(read, service):
+def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_taken_back(service, read):
     reader = read(service.url)
     view = reader.open("Actions")
     view.get_by_label("API token").fill(TOKEN)
@@ -94,7 +94,7 @@ def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_ta
     service.wait_for_log("replan requested")
 
 
-def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(read, service):
+def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(service, read):
     reader = read(service.url)
     view = reader.open("Actions")
     view.get_by_label("API token").fill(TOKEN)
@@ -133,7 +133,7 @@ def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(read
     expect(view.locator(".facts")).to_contain_text("Priority9")
 
 
-def test_a_refresh_keeps_the_readers_place_and_a_silent_service_is_noticed(read, service):
+def test_a_refresh_keeps_the_readers_place_and_a_silent_service_is_noticed(service, read):
     reader = read(service.url, viewport={"width": 1000, "height": 500})
     page, view = reader.page, reader.open("Tasks")
     view.get_by_role("searchbox").fill("NOON")
@@ -159,7 +159,7 @@ def test_a_refresh_keeps_the_readers_place_and_a_silent_service_is_noticed(read,
     reader.expect_refusals("net::ERR_")
 
 
-def test_a_browser_signs_in_where_the_board_needs_the_token(read, service):
+def test_a_browser_signs_in_where_the_board_needs_the_token(service, read):
     # Chromium takes any name under .localhost to be this machine, and the service takes it to be a proxy's.
     host = service.url.replace("http://127.0.0.1", "board.localhost")
     for route in ("", "board/pulse", "board/day?date=2027-03-01", "board/tasks", "board/task?id=NOON", "board/feeds"):

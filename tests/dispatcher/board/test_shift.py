@@ -32,7 +32,7 @@ def reports(service):
         return [(move.id, move.end) for move in store.ledger().moves if move.is_reported]
 
 
-def test_a_shift(read, service):
+def test_a_shift(service, read):
     desk = read(service.url)
     view = desk.open("Actions")
     view.get_by_label("API token").fill(TOKEN)
