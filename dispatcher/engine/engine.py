@@ -22,6 +22,7 @@ from dispatcher.engine.triggers import departures_in_doubt, finds_the_port_idle,
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
 from dispatcher.store.settings import LastReplan
+from models.history.tracking.slack import for_a_repair
 from models.moves import Move
 from models.planning.plan import Plan
 from models.port.site import Site
@@ -186,10 +187,11 @@ class Engine:
         with self.lock:
             self.ledger = put_in_force(site, self.store, self.ledger, max(now, self.store.feeds.last_known()), file)
 
-    def _informed_planner(self) -> Planner:
+    def _informed_planner(self, *, is_a_repair: bool = False) -> Planner:
         if not self.ledger.site.planning.tracking:
             return self.planner
-        return replace(self.planner, durations=durations_of(self.store, self.ledger))
+        learnt = durations_of(self.store, self.ledger)
+        return replace(self.planner, durations=for_a_repair(learnt) if is_a_repair else learnt)
 
     def _numbered(self, moves: Sequence[Move]) -> list[Move]:
         edition = self.ledger.state.edition
@@ -225,7 +227,7 @@ class Engine:
         if last is None or start >= last.period_end:
             self._forget_requests(may_revoke)
             return None
-        replanning = Replanning(self.ledger, self._informed_planner(), start, last.period_end, seconds)
+        replanning = Replanning(self.ledger, self._informed_planner(is_a_repair=True), start, last.period_end, seconds)
         if not may_revoke:
             revision = replanning.repaired()
         elif self.store.settings.replan_may_wait and self.store.settings.mend_at is None:

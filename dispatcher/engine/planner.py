@@ -37,7 +37,7 @@ class Planner:
         if self.strict:
             KERNEL.prepare(None)
         params = replace(self.params, seed=planning.seed)
-        if self.durations is None or not self.durations.overall.reports:
+        if self.durations is None or self.durations == Durations():
             return plan(window, seconds, settings, self.watch, params)
         cautious = replace(window, state=with_slack(window.state, self.durations, window.start, window.horizon_end))
         result = plan(cautious, seconds, settings, self.watch, params, stated=window)

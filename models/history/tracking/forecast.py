@@ -11,8 +11,10 @@ from models.moves import Move, Progress, in_order
 from models.state.state import State
 from models.times import DAY, EPOCH, MINUTE, NEVER, Instant, seconds_up
 
-_ANY_MOMENT = MINUTE
-"""Seconds until a move that is overdue is expected to end."""
+_OVERRUN_SECONDS = 3 * MINUTE
+"""A move that has not ended in time is given so much more, again and again."""
+_NOTICE_SECONDS = 10 * MINUTE
+"""For so long after an order is given, the lack of a report is no sign that it is late."""
 
 
 class Past(NamedTuple):
@@ -63,7 +65,7 @@ def _implied_ends(state: State, moves: Sequence[Move], turns: Sequence[Turn]) ->
     for move, turn in zip(reversed(moves), reversed(turns), strict=True):
         is_left_behind = move.action == "load" and move.boxes[0] not in left_with.get(move.vehicle, move.boxes)
         ends_by = NEVER if is_left_behind else min((begun.get(queue, NEVER) for queue in turn.holds), default=NEVER)
-        if ends_by == NEVER and not move.is_reported:
+        if not (move.is_reported or move.step < ends_by < NEVER):
             continue
         found[move.id] = min(ends_by, next_lift.get(move.id, NEVER))
         start = move.start if move.progress in ("started", "done") else (move.end if move.is_reported else ends_by) - 1
@@ -104,7 +106,7 @@ class _Forecast:
         elif progress == "started":
             end = start + self._seconds(move, start)
             if ends_by == NEVER and end < self._now < end + self._silence:
-                end = self._now + _ANY_MOMENT
+                end += ((self._now - end) // _OVERRUN_SECONDS + 1) * _OVERRUN_SECONDS
             end = max(start, min(end, ends_by, self._deadline(move)))
         elif not move.is_reported:
             start = min(max(move.published_start, self._turn_comes(turn)), ends_by - 1)
@@ -117,12 +119,12 @@ class _Forecast:
             return _with_times(move, move.start, move.end, "assumed" if move.start < now else None)
         ready = max(move.published_start, self._turn_comes(turn), self._has_room(move))
         start = ready if move.progress == "assumed" and ready < now else self._first_chance(move, ready)
-        if start < now and crew in self._reporting:
-            if now < start + self._silence:
-                start = self._first_chance(move, now)
-            else:
-                self._reporting.remove(crew)
-        progress: Progress | None = "assumed" if start < now else None
+        progress: Progress | None = None
+        if start < now and (crew not in self._reporting or now >= start + self._silence):
+            self._reporting.discard(crew)
+            progress = "assumed"
+        elif start < now and now >= move.step + _NOTICE_SECONDS:
+            start = self._first_chance(move, now)
         if start == move.published_start == move.start and move.progress is None:
             return self._booked(_with_times(move, start, move.end, progress), turn)
         end, deadline = start + self._seconds(move, start), self._deadline(move)

@@ -18,6 +18,13 @@ _BUFFER_MINUTES_A_SPREAD = 50
 _MOST_BUFFER_MINUTES = 45
 _BUFFER_SHARE = 1 / 6
 """Of the time that is left. A buffer is there to be used up as its deadline nears."""
+_LEAST_SPREAD_IN_A_REPAIR = 0.2
+
+
+def for_a_repair(durations: Durations) -> Durations:
+    """A repair with no time to spare would be spoilt by the next minute's delay, and the one after it too."""
+    spread = max(durations.overall.spread, _LEAST_SPREAD_IN_A_REPAIR)
+    return replace(durations, overall=durations.overall._replace(spread=spread))
 
 
 def buffer_seconds(durations: Durations) -> int:
