@@ -14,6 +14,8 @@ from models.times import DAY
 
 REVOCATION_TEU = 0.15
 """The price of revoking one move."""
+_FEW_MOVES = 10
+"""Each move beyond so many costs double: it is then no longer one job that changes, but several crews' lists."""
 _SOONER_SHARE = 0.1
 """Of a box's worth, for sending it within the horizon when a later step could still send it on time."""
 _LATE_SHARE = _STRANDED_SHARE = 0.5
@@ -32,7 +34,8 @@ class Revision(NamedTuple):
     @property
     def price(self) -> float:
         """In TEU. A move that the plan repeats stands, and costs nothing."""
-        return REVOCATION_TEU * len({move.as_draft() for move in self.revoked} - set(self.plan.moves))
+        count = len({move.as_draft() for move in self.revoked} - set(self.plan.moves))
+        return REVOCATION_TEU * (count + max(count - _FEW_MOVES, 0))
 
     def gains_on(self, other: "Revision") -> bool:
         """A driver has been told, so saving working minutes is no gain."""
