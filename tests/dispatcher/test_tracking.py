@@ -9,6 +9,7 @@ from dispatcher.offline.verify import verify_folder
 from dispatcher.views.tracking import tracking_of
 from models.events import Event
 from models.history.tracking.durations import Activity, learnt_from
+from models.history.tracking.retime import retimings
 from models.history.tracking.slack import with_slack
 from models.moves import Move
 from tests.driven_port import DrivenPort, event
@@ -179,3 +180,12 @@ def test_a_few_absurd_reports_do_not_spoil_what_is_learnt():
     assert learnt.estimate(Activity("drive", "Q", "R")) == pytest.approx((1.2, 0.3, 30))
     cautious = with_slack(state_of(site), learnt, at(0), at(480))
     assert (cautious.site.roads["Q", "R"], cautious.departure("S6@2027-03-01").closes) == (12.5, at(165))
+
+
+def test_a_lift_onto_a_shuttle_is_retimed_before_it_passes_the_lift_that_makes_room():
+    def lift(action, box, published):
+        times = at(published + 6), at(published + 11)
+        return Move("crane", action, "M/crane-1", "shuttle-1", "M", "M", *times, (box,), box, ordered=at(published))
+
+    [retime] = retimings(tracked_site(), [lift("unload", "A", 20), lift("load", "B", 25)], {}, at(21))
+    assert (retime.retimes, retime.start) == ("B", at(31))

@@ -14,8 +14,7 @@ def retimings(site: Site, moves: Sequence[Move], reports: Mapping[str, str], now
     `reports` gives, by move, the id of the report that has just come. A move that can start now needs no new time.
     """
     threshold = max(seconds_up(site.planning.retime_minutes), 1)
-    if not any(m.progress is None and m.start > now and m.start - m.published_start >= threshold for m in moves):
-        return []
+    room_made: dict[str | None, Instant] = {}
     put_off_to: dict[Queue, Instant] = {}
     causes: dict[Queue, str] = {}
     found = []
@@ -26,6 +25,11 @@ def retimings(site: Site, moves: Sequence[Move], reports: Mapping[str, str], now
         if cause:
             causes |= dict.fromkeys((*turn.holds, *crane), cause)
         is_passed = any(put_off_to.get(queue, EPOCH) >= move.published_start for queue in turn.waits_for)
+        # Lifts on a shuttle wait for no other, so only its time keeps a lift on from coming before there is room.
+        if move.vehicle in site.shuttle and move.action == "unload" and move.progress is None:
+            room_made[move.vehicle] = max(room_made.get(move.vehicle, EPOCH), move.start)
+        elif move.action == "load":
+            is_passed |= move.published_start <= room_made.get(move.vehicle, EPOCH) < move.start
         if move.progress is None and move.start > now and (delay >= threshold or (is_passed and delay > 0)):
             found.append(move.retiming(cause))
             put_off_to |= {queue: max(put_off_to.get(queue, EPOCH), move.start) for queue in turn.holds}
