@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dispatcher.store import Store
 from dispatcher.store.feeds import FileRecord
 from dispatcher.views.explain import TaskAtRisk
+from dispatcher.views.tracking import tracking_of
+from models.history.ledger import Ledger
 from models.state.state import Stage, State
 from models.state.totals import is_delivered
 from models.times import DAY, Instant
@@ -14,7 +16,7 @@ _RECENT_SECONDS = DAY
 _MOST_NAMED = 5
 
 
-def port_concerns(store: Store, state: State, at_risk: Sequence[TaskAtRisk], now: Instant) -> list[str]:
+def port_concerns(store: Store, ledger: Ledger, at_risk: Sequence[TaskAtRisk], now: Instant) -> list[str]:
     """Worst first."""
     rejected = store.feeds.rejected_since(now - _RECENT_SECONDS)
     found = [_on_rejected(store, file) for file in rejected[:_MOST_NAMED]]
@@ -23,11 +25,17 @@ def port_concerns(store: Store, state: State, at_risk: Sequence[TaskAtRisk], now
     if at_risk:
         teu = sum(task.teu for task in at_risk)
         found.append(f"{teu:,} TEU at risk of being late: {_listed([task.task for task in at_risk])}.")
-    if missed := _lately_missed(state, now):
+    if missed := _lately_missed(ledger.state, now):
         found.append(
             f"{sum(missed.values()):,} TEU overdue in the last day, and not yet gone: {_listed(list(missed))}."
         )
-    return found
+    return found + (_on_crews(store, ledger, now) if ledger.site.planning.tracking else [])
+
+
+def _on_crews(store: Store, ledger: Ledger, now: Instant) -> list[str]:
+    tracking = tracking_of(store, ledger, now)
+    troubles = {"Falling short of the minimum load": tracking.short_trains, "No longer reporting": tracking.silent}
+    return [f"{trouble}: {_listed(names)}." for trouble, names in troubles.items() if names]
 
 
 def _on_rejected(store: Store, file: FileRecord) -> str:

@@ -62,5 +62,5 @@ def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
         last_step=StepStatus(**step_record(last, site)) if last else None,
         last_replan=StepStatus(**step_record(plan, site)) if plan and plan.kind == "replan" else None,
         at_risk=at_risk,
-        concerns=port_concerns(store, ledger.state, at_risk, now),
+        concerns=port_concerns(store, ledger, at_risk, now),
     )

@@ -6,6 +6,7 @@ from adapters.reading import Entry, Reading
 from dispatcher.offline.crews import ROUND_SECONDS, Crews, Habits
 from dispatcher.offline.simulate import simulate
 from dispatcher.offline.verify import verify_folder
+from dispatcher.views.status import status_of
 from dispatcher.views.tracking import tracking_of
 from models.events import Event
 from models.history.tracking.durations import Activity, learnt_from
@@ -103,6 +104,8 @@ def test_a_truck_that_falls_silent_is_late_for_half_an_hour_and_then_unconfirmed
     port.run_to(minute(drive.start) + 32)
     assert course(port, drive)[6:8] == drive[6:8]
     assert (course(port, drive).progress, view(port).silent) == ("assumed", ["truck-1"])
+    status = status_of(port.engine.store, port.engine.ledger, drive.start + 32 * 60)
+    assert status.concerns == ["No longer reporting: truck-1."]
     assert port.finish(200)["delivered_teu"] == 4
 
 
