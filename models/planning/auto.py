@@ -55,7 +55,8 @@ class _Rounds:
             or self._work_at_last_gain - self._search.work_left > stall_seconds * params.work_a_second
         ):
             return True
-        return self._fruitless >= params.fruitless_rounds or self._without_hope >= params.hopeless_rounds
+        is_near = self.scheduler.delivered(self.best) >= (1 - params.near_gap) * self._search.counted_bound
+        return self._fruitless >= params.fruitless_rounds or (is_near and self._without_hope >= params.hopeless_rounds)
 
     @property
     def routes_may_gain(self) -> bool:

@@ -81,7 +81,8 @@ class Params:
     """Each round gives the next so many times the work."""
     fruitless_rounds: int = 6
     hopeless_rounds: int = 2
-    """A step stalls after so many rounds in a row that gain nothing, or in which the model promises nothing."""
+    near_gap: float = 0.025
+    """A step stalls after so many rounds in a row that gain nothing or, this near its bound, that promise nothing."""
     bound_share: float = 0.03
     fleet_bound_share: float = 0.5
     """Of the time limit, how long a finished plan waits for a lower bound: without the fleet, and with it."""
