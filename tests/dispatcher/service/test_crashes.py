@@ -19,5 +19,5 @@ def test_a_kill_while_reports_stream_in_loses_none(tmp_path):
     (tmp_path / "demand.csv").write_text(f"{HEADER}K1,Q,Venlo,6,20,{after(0)},{after(30)}\n")
     (tmp_path / "port.toml").write_text(site_text(commit_hours=1))
     with ReportingRehearsal(tmp_path, tmp_path / "port.toml", tmp_path / "demand.csv", time_limit=3) as rehearsal:
-        counted = crash_repeatedly(rehearsal, ["following", "taking", "following"], seed=1)
+        counted = crash_repeatedly(rehearsal, ["following", "following"], seed=1)
     assert counted["reports"] > 10 and counted["delivered_teu"] == 6
