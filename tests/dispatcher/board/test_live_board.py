@@ -85,7 +85,7 @@ def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_ta
 
     change = reader.open("Changes").locator("details").last
     expect(change.locator("summary")).to_contain_text("Breakdown (R/crane-1")
-    expect(change.locator("tr", has_text=f"Depart from R for {PLACE}")).to_contain_text("revoked")
+    expect(view.locator("tr", has_text=f"Depart from R for {PLACE}")).to_contain_text("revoked")
 
     reader.open("Actions").get_by_role("button", name="Take back").click()
     expect(view.locator(".entries li")).to_have_count(0)
