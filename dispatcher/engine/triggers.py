@@ -7,7 +7,7 @@ from models.state.state import Stage, TrainStatus
 from models.times import MINUTE, Instant
 
 _IMMINENT_SECONDS = 5 * MINUTE
-"""The revocation of a departure that is so near waits for no search."""
+"""A departure that is so near to being frozen is revoked at once: a replan's batch may not touch a frozen move."""
 
 
 def needs_mending(news: Outcome) -> bool:
@@ -26,10 +26,11 @@ def needs_mending(news: Outcome) -> bool:
 def departures_in_doubt(news: Outcome, now: Instant) -> set[str]:
     """The ids of the revoked departures whose trains a new plan may still send."""
     departures = {move.id: move for move in news.before.moves if move.action == "depart"}
+    thaw = now + news.after.site.planning.freeze_minutes * MINUTE
     return {
         move.id
         for revocation in news.revocations
-        if (move := departures.get(str(revocation.revokes))) and move.start > now + _IMMINENT_SECONDS
+        if (move := departures.get(str(revocation.revokes))) and move.start > thaw + _IMMINENT_SECONDS
         if move.resource not in news.after.state.disruptions.cancelled_trains
     }
 
