@@ -7,8 +7,12 @@ INSTALL := $(BIN)/pip install --quiet --constraint requirements.lock
 demo: .venv/.installed
 	$(BIN)/itt-dispatcher demo
 
+# One worker more than cores, since many tests wait for a service.
+# Compiling first spares every process that they start.
 test: .venv/.installed-dev
-	$(BIN)/pytest -n auto --dist worksteal $(PYTEST_FLAGS)
+	$(BIN)/python -m compileall -q adapters dispatcher itt_dispatcher models
+	$(BIN)/python -c 'from models.planning.routing.native import KERNEL; KERNEL.prepare(None)'
+	$(BIN)/pytest -n $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --dist worksteal $(PYTEST_FLAGS)
 
 test-oldest-gurobi: .venv/.installed-dev
 	$(BIN)/pip install --quiet --upgrade --no-deps --target .venv/oldest-gurobi gurobipy==13.0.0

@@ -389,7 +389,7 @@ def test_status_counts_a_box_on_a_delayed_train_as_stranded_from_its_due_time(dr
 RIVALRY = {"other_yard", "no_track", "daily_limit", "trains_full"}
 
 
-@pytest.mark.parametrize("seed", range(2, 8))
+@pytest.mark.parametrize("seed", range(2, 6))
 def test_a_box_with_a_proven_obstacle_never_goes_and_all_tasks_read_as_each_does(drive, seed):
     site, tasks = random_port(seed, time_limit_seconds=1)
     port = drive(

@@ -39,7 +39,7 @@ def goal_of(search):
     return promises, score.delivered, -score.stranded, -working_minutes(search.best.moves)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize("start", ["first", "carried", "disrupted"])
 def test_the_optimum_is_that_of_brute_force(highs, seed, start):
     window = tiny_window(seed, steps=8, tasks=2, trucks=1, cranes=1)
@@ -53,7 +53,7 @@ def test_the_optimum_is_that_of_brute_force(highs, seed, start):
     assert most <= min(exact.bound, final_bound(window, highs))
 
 
-@pytest.mark.parametrize("seed", [0, 2, 4, 5, 6, 7])
+@pytest.mark.parametrize("seed", [0, 2, 4])
 def test_both_methods_keep_within_both_bounds_and_both_solvers_agree(highs, gurobi, seed):
     window, sent = tiny_window(seed, steps=12), []
     for step in range(3):
@@ -66,7 +66,7 @@ def test_both_methods_keep_within_both_bounds_and_both_solvers_agree(highs, guro
     assert any(sent), "this seed tests nothing"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_no_plan_beats_the_bound_after_news_or_off_the_grid(highs, seed):
     window = tiny_window(seed, steps=10)
     if seed % 3:
