@@ -57,10 +57,7 @@ class Flows:
         used = {train.departure for train in found}
         sample = [train for train in trains if train.departure not in used][turn % params.stride :: params.stride]
         left = params.most_flows - sum(len(self.onto(train)) for train in found)
-        # Where most slots are to spare, the sample offers choice enough, and a smaller model is searched better.
-        has_spare_slots = 2 * len(used) < len({train.departure for train in trains})
-        others = [] if turn and has_spare_slots and len(sample) > params.few_trains else trains
-        for candidates, reserved in ((sample, left * (1 - params.sample_share)), (others, 0)):
+        for candidates, reserved in ((sample, left * (1 - params.sample_share)), (trains, 0)):
             for train in candidates:
                 if left > reserved and train not in found and self._can_fill(train):
                     found.add(train)
