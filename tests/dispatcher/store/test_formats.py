@@ -1,5 +1,8 @@
 import gzip
+import signal
 import sqlite3
+import subprocess
+import sys
 
 import pytest
 
@@ -48,3 +51,29 @@ def test_a_migration_that_fails_half_way_changes_nothing(tmp_path, monkeypatch):
     with pytest.raises(sqlite3.OperationalError):
         Store(tmp_path, write=True)
     assert (tmp_path / "state.db").read_bytes() == before
+
+
+_KILLED_MIGRATION = """
+import os, pathlib, sys
+from dispatcher.store import Store, database
+
+def spill(connection):
+    connection.execute("PRAGMA cache_size = 1")
+
+def die(_):
+    os.kill(os.getpid(), 9)
+
+database.MIGRATIONS = (database.MIGRATIONS[0], spill, *database.MIGRATIONS[1:], die)
+Store(pathlib.Path(sys.argv[1]), write=True)
+"""
+
+
+def test_a_migration_that_is_killed_leaves_the_old_format_whole(tmp_path):
+    """With no cache, the half-made changes are in the file itself, and only its journal can undo them."""
+    unpack(1, tmp_path)
+    path = tmp_path / "state.db"
+    before = path.read_bytes()
+    assert subprocess.run([sys.executable, "-c", _KILLED_MIGRATION, tmp_path]).returncode == -signal.SIGKILL
+    assert path.read_bytes() != before
+    assert verify_folder(tmp_path)["violations"] == []
+    assert path.read_bytes() == before
