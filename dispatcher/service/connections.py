@@ -16,6 +16,7 @@ from dispatcher.service.source_worker import SourceWorker
 from dispatcher.service.worker import Worker
 from models.port.site import Site
 
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.002, 0.02
 _JOIN_SECONDS = 1
 
 
@@ -91,10 +92,11 @@ class Connections:
         return {worker.attempts.part: worker for worker in (*self.sources.values(), *self.publishers.values())}
 
     def _wait(self, is_done: Callable[[], bool], seconds: float, give_up: Callable[[], bool]) -> bool:
-        deadline = time.monotonic() + seconds
+        deadline, pause = time.monotonic() + seconds, _FIRST_PAUSE_SECONDS
         while not is_done():
             if give_up() or time.monotonic() >= deadline:
                 return False
             self._pulse.beat()
-            time.sleep(0.02)
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
         return True
