@@ -13,6 +13,7 @@ EventKind = Literal[
 ]
 
 REPORT_KINDS = frozenset(get_args(ReportKind))
+BOX_KINDS = frozenset(("box_loaded", "box_unloaded"))
 TRAIN_KINDS = frozenset(("cancel_train", "delay_train", "run_short"))
 
 
@@ -44,6 +45,10 @@ class Event:
     @property
     def is_tracking_report(self) -> bool:
         return self.kind in REPORT_KINDS
+
+    @property
+    def is_about_a_box(self) -> bool:
+        return self.kind in BOX_KINDS
 
     @property
     def is_about_a_move(self) -> bool:

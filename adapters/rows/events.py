@@ -12,14 +12,12 @@ from adapters.rows.clock import EXACT, SPAN_END, SPAN_START, Sense
 from adapters.rows.cursor import Cursor
 from adapters.rows.dates import time_alone
 from adapters.rows.names import Names
-from models.events import REPORT_KINDS, Event, EventKind
+from models.events import BOX_KINDS, REPORT_KINDS, TRAIN_KINDS, Event, EventKind
 from models.port.site import Site
 from models.port.timetable import Arrival, Departure
 from models.times import EPOCH, NEVER, Instant, local
 
 _KINDS: dict[str, EventKind] = {kind: kind for kind in get_args(EventKind)}
-_OF_TRAINS = ("cancel_train", "delay_train", "run_short")
-_OF_BOXES = ("box_loaded", "box_unloaded")
 _MEANING_OF_END = {
     "delay_train": "the time at which the train now departs or arrives",
     "move_late": "the time at which the move ended",
@@ -51,16 +49,16 @@ def event_of(row: Cursor, names: Names, announced: Instant) -> Event | None:
     kind = row.read_repeating("event", _read_kind)
     if kind in REPORT_KINDS and not names.site.planning.tracking:
         row.error("event", f"{kind} is a report, and this site takes none: set tracking = true under [planning]")
-    train = _train(row, names, kind, announced) if kind in _OF_TRAINS else None
+    train = _train(row, names, kind, announced) if kind in TRAIN_KINDS else None
     start, end = _span(row, names, kind, train, announced)
-    if kind in _OF_TRAINS:
+    if kind in TRAIN_KINDS:
         target = train.id if train else None
     else:
         target = row.read("target", names.equipment if kind == "outage" else read_id)
     vehicle = row.read_repeating("vehicle", names.truck) if kind == "assign" else None
     boxes = row.read("boxes", read_ids) if kind == "move_done" and row.has("boxes") else None
     terminal, at_gate = None, False
-    if kind in _OF_BOXES:
+    if kind in BOX_KINDS:
         terminal = row.read_repeating("terminal", names.terminal)
         at_gate = row.has("at_gate") and bool(row.read_repeating("at_gate", read_flag))
         vehicle = names.own_truck(row.text("vehicle"))

@@ -93,7 +93,7 @@ class Cycle:
 
     def _take_in_rows(self, *, will_plan: bool = False) -> None:
         self._publish_withheld()  # A crash may have left some.
-        if delays := self._engine.follow_reports(self.news_time()):
+        if delays := self._engine.follow_reports(self.news_time(), will_plan=will_plan):
             self._host.announce(delays)
         if revocations := self._engine.apply_new_rows(self.news_time(), will_plan=will_plan):
             self._host.announce(revocations)

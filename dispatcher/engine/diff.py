@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from dispatcher.engine.notice import with_notice
 from dispatcher.engine.replan import boxes_on_trucks
 from dispatcher.engine.revision import Revision
 from dispatcher.engine.swaps import without_swaps
@@ -23,6 +24,26 @@ class Amendment(NamedTuple):
     moves: list[Move]
 
 
+def with_departures_spared(
+    before: Ledger, revision: Revision, published_boxes: Callable[[str], Sequence[str]]
+) -> tuple[Ledger, Revision, list[Move]]:
+    """With tracking, a departure stands unless the plan adds a box that it never listed. Also returns those changed."""
+    planned = {move.resource: move for move in revision.plan.moves if move.action == "depart"}
+    relisted = {
+        move.id: move._replace(boxes=new.boxes, ordered=move.published_start)
+        for move in (revision.revoked if before.site.planning.tracking else ())
+        if move.action == "depart" and (new := planned.get(move.resource)) and new.boxes != move.boxes
+        if new._replace(boxes=move.boxes) == move.as_draft() and set(new.boxes) <= set(published_boxes(move.id))
+    }
+    if not relisted:
+        return before, revision, []
+    return (
+        replace(before, moves=tuple(relisted.get(move.id, move) for move in before.moves)),
+        replace(revision, revoked=[relisted.get(move.id, move) for move in revision.revoked]),
+        list(relisted.values()),
+    )
+
+
 def amendment(
     before: Ledger,
     revision: Revision,
@@ -31,6 +52,8 @@ def amendment(
     numbered: Numbering,
     cause: str | None,
     withheld: Mapping[Move, Move],
+    *,
+    gives_notice: bool,
 ) -> Amendment:
     """A move that the new plan repeats stands, and keeps its id. Raises `Refusal` if a move breaks a rule.
 
@@ -42,6 +65,8 @@ def amendment(
     planned, open_to_change = revision.plan.moves, [*withheld, *revision.revoked]
     if withheld:
         planned = without_swaps(revision.ledger.state, planned, open_to_change)
+    if gives_notice:
+        planned = with_notice(revision.ledger.state, planned, {move.as_draft() for move in open_to_change}, start)
     added, draft = split_at(planned, period_end, aboard)
     # If the next period is already published, what falls in it belongs to that period's step.
     in_next_period = set(split_at(added, last_step, aboard)[1]) if start < last_step else set()

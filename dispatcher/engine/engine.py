@@ -12,16 +12,17 @@ import structlog
 
 from adapters.reading import Reading
 from dispatcher.engine.admission.rows import Admission
-from dispatcher.engine.diff import amendment
+from dispatcher.engine.diff import amendment, with_departures_spared
 from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner, window_of
 from dispatcher.engine.replan import Replanning, boxes_on_trucks
 from dispatcher.engine.site_change import put_in_force
 from dispatcher.engine.tracker import Tracker, durations_of, is_left_to_tracking
-from dispatcher.engine.triggers import departures_in_doubt, finds_the_port_idle, may_improve, needs_mending
+from dispatcher.engine.triggers import called_for, departures_in_doubt, is_idle
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
 from dispatcher.store.settings import LastReplan
+from models.history.ledger import Ledger
 from models.history.tracking.slack import for_a_repair
 from models.moves import Move
 from models.planning.plan import Plan
@@ -96,11 +97,11 @@ class Engine:
         may_revoke = settings.replan_at is not None and settings.replan_at <= now
         return self._replan(now, start, seconds, may_revoke) if may_revoke or settings.mend_at is not None else None
 
-    def follow_reports(self, now: Instant) -> BatchRecord | None:
+    def follow_reports(self, now: Instant, *, will_plan: bool = False) -> BatchRecord | None:
         """With tracking: learn the reports announced by now, forecast, and retime or revoke what that calls for."""
         if not self.ledger.site.planning.tracking:
             return None
-        store, batch = self.store, None
+        store = self.store
         rows, now = store.feeds.waiting(now), max(now, store.feeds.last_known())
         tracked = self._tracker.follow(rows, self.ledger, now)
         with self.lock:
@@ -108,15 +109,16 @@ class Engine:
                 store.feeds.mark_known([], tracked.spent, now)
                 warnings = [store.feeds.note(row.number, note) for row, note in tracked.notes]
                 store.batches.track(tracked.changed)
-                if moves := [move._replace(step=now) for move in (*tracked.revocations, *tracked.retimings)]:
-                    batch = store.batches.add("revocation", now, self.covered_until or now, now, self._numbered(moves))
+                if tracked.reporters != store.settings.reporters:
+                    store.settings.reporters = tracked.reporters
                 if tracked.revocations:
-                    store.settings.draft = tracked.ledger.draft
                     store.settings.mend_at = now
                     store.settings.replan_cause = store.settings.replan_cause or tracked.revocations[0].cause
                     # Before a whole train is given up, other work may make way for it.
                     if self.ledger.site.planning.replan or tracked.loses_a_train:
                         store.settings.replan_at, store.settings.replan_may_wait = now, False
+                amendments = [*tracked.revocations, *tracked.retimings]
+                batch = self._store_amendments(tracked.ledger, amendments, now, will_plan)
             self.ledger = tracked.ledger
         self._tracker.has_stored(now)
         for warning in warnings:
@@ -145,7 +147,8 @@ class Engine:
                     self.store.feeds.add_site(news.site, now)
                 warnings = [self.store.feeds.note(row.number, note) for row, note in news.notes]
                 self._note_what_is_called_for(news, now)
-                batch = self._store_revocations(news, now, will_plan)
+                self.store.batches.track(news.lightened)
+                batch = self._store_amendments(news.after, news.revocations, now, will_plan)
             self.ledger = news.after
         for warning in warnings:
             log.warning("row not fully applied", problem=str(warning))
@@ -198,28 +201,30 @@ class Engine:
         return self.store.batches.numbered([move if move.revokes else move._replace(edition=edition) for move in moves])
 
     def _note_what_is_called_for(self, news: Outcome, now: Instant) -> None:
-        settings, is_spoilt = self.store.settings, needs_mending(news)
-        replans = news.after.site.planning.replan
-        if news.taken_back or (replans and (is_spoilt or may_improve(news, self.covered_until or now))):
-            self._replan_soon(now, may_wait=not (is_spoilt or news.taken_back))
-        if (is_spoilt and not replans) or (settings.mode == "service" and finds_the_port_idle(news, now)):
+        settings = self.store.settings
+        call = called_for(news, now, self.covered_until or now, is_live=settings.mode == "service")
+        if call.replan:
+            self._replan_soon(now, may_wait=call.may_wait)
+        if call.repair:
             settings.mend_at = now
         if news.changed and settings.replan_cause is None and (settings.mend_at or settings.replan_at):
             causes = (move.cause for move in news.revocations if move.cause)
             settings.replan_cause = next(causes, (news.taken_back or news.changed)[0].id)
 
-    def _store_revocations(self, news: Outcome, now: Instant, will_plan: bool) -> BatchRecord | None:
-        if not news.revocations:
-            return None
-        settings, revocations = self.store.settings, [move._replace(step=now) for move in news.revocations]
-        settings.draft = news.after.draft
-        in_doubt = departures_in_doubt(news, now) if will_plan else set()
+    def _store_amendments(
+        self, after: Ledger, moves: Sequence[Move], now: Instant, will_plan: bool
+    ) -> BatchRecord | None:
+        """`moves` revoke or retime those of the ledger, and leave `after`."""
+        settings, moves = self.store.settings, [move._replace(step=now) for move in moves]
+        if any(move.revokes for move in moves):
+            settings.draft = after.draft
+        in_doubt = departures_in_doubt(self.ledger, after, moves, now) if moves and will_plan else set()
         if in_doubt:
-            settings.withheld = tuple(move for move in revocations if move.revokes in in_doubt)
+            settings.withheld = (*settings.withheld, *(move for move in moves if move.revokes in in_doubt))
             self.store.batches.set_standing(in_doubt, stands=False)
             if settings.replan_at is not None:
                 settings.replan_at = now
-        certain = self._numbered([move for move in revocations if move.revokes not in in_doubt])
+        certain = self._numbered([move for move in moves if move.revokes not in in_doubt])
         return self.store.batches.add("revocation", now, self.covered_until or now, now, certain) if certain else None
 
     def _replan(self, now: Instant, start: Instant, seconds: float, may_revoke: bool) -> BatchRecord | None:
@@ -237,9 +242,15 @@ class Engine:
         period = last.step, last.period_end
         cause, batches = self.store.settings.replan_cause, self.store.batches
         withheld = {m: why for why in self.store.settings.withheld if (m := batches.move(str(why.revokes)))}
-        ledger, moves = amendment(self.ledger, revision, start, period, self._numbered, cause, withheld)
+        before, revision, relisted = with_departures_spared(self.ledger, revision, batches.published_boxes)
+        # On the real clock, a port with nothing left to do is waiting for its work.
+        is_waiting = self.store.settings.mode == "service" and not before.draft and is_idle(before, now)
+        ledger, moves = amendment(
+            before, revision, start, period, self._numbered, cause, withheld, gives_notice=not is_waiting
+        )
         with self.store.database.transaction():
             batches.set_standing((move.id for move in withheld), stands=True)
+            batches.track(relisted)
             self.store.settings.withheld = ()
             quality = revision.plan.quality
             batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None

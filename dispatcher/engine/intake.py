@@ -12,7 +12,7 @@ from models.history.facts import Fact, Row, in_force, is_repeat, overridden, say
 from models.history.ledger import Ledger
 from models.history.reports import overtaken_reports
 from models.history.reprieve import needless_unloadings, takes_back, unloadings
-from models.history.revoke import repair
+from models.history.revoke import repair, sparing_departures
 from models.history.sites import with_vehicles_back
 from models.moves import Move
 from models.port.site import Site
@@ -32,6 +32,8 @@ class Outcome(NamedTuple):
     """Repeats, and rows that were overridden or set aside."""
     changed: list[Row]
     revocations: list[Move]
+    lightened: list[Move]
+    """With tracking, the departures that stand with fewer boxes."""
     taken_back: list[Row]
     """The changed rows that lift news for which moves were revoked, or a train given up."""
     notes: list[tuple[Waiting, str]]
@@ -53,6 +55,7 @@ def take_in(rows: Sequence[Waiting], store: Store, ledger: Ledger, now: Instant)
     revisions = [row for row in changed if isinstance(row, Event) or row.id in before.state.visits]
     if needless := needless_unloadings(before, result.ledger, revisions, spoilt, now):
         result = repair(before, facts, now, list(needless))
+    result, lightened = sparing_departures(result, now)
     causes = {cause for cause, _ in spoilt} | {cause.id for cause in needless.values()}
     taken_back = [row for row in changed if row.id in causes] or (lifted if lifted and unloadings(before, now) else [])
     given = {move.id: cause for move, cause in needless.items()}
@@ -74,6 +77,7 @@ def take_in(rows: Sequence[Waiting], store: Store, ledger: Ledger, now: Instant)
         void=[row for row in rows if row.number not in numbers],
         changed=changed,
         revocations=revoked,
+        lightened=lightened,
         taken_back=taken_back,
         notes=notes,
         site=site,

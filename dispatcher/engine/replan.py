@@ -4,6 +4,7 @@ import time
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dispatcher.engine.needless import needless_moves
 from dispatcher.engine.planner import Planner, window_of
 from dispatcher.engine.revision import REVOCATION_TEU, Gain, Revision
 from dispatcher.engine.swaps import without_swaps
@@ -11,8 +12,8 @@ from models.history.ledger import Ledger
 from models.history.revoke import repair
 from models.moves import Move, in_order
 from models.rules.period import split_at
-from models.state.state import State
-from models.times import Instant, seconds_up
+from models.state.state import Stage, State
+from models.times import Instant
 
 _BOUND_SECONDS = 2
 """The most that a repair, which crews are waiting for, spends on proving its gap."""
@@ -27,9 +28,8 @@ class Replanning:
         self._ledger, self._planner, self._start, self._period_end = ledger, planner, start, period_end
         self._began = time.monotonic()
         self._deadline = self._began + seconds
-        thaw = start + seconds_up(ledger.site.planning.freeze_minutes)
         aboard = dict.fromkeys(ledger.site.truck, 0) | boxes_on_trucks(ledger.base)
-        self._loose = split_at(ledger.moves, thaw, aboard)[1]
+        self._loose = split_at(ledger.moves, ledger.site.planning.thaw(start), aboard)[1]
 
     def repaired(self) -> Revision:
         """Fill the place of what news has revoked, and leave the rest."""
@@ -49,14 +49,17 @@ class Replanning:
         elif outcome == "optimal":
             outcome = "stalled"
         quality = replace(quality, bound=bound, outcome=outcome, seconds=round(time.monotonic() - self._began, 3))
-        return revision._replace(plan=replace(revision.plan, quality=quality))
+        return replace(revision, plan=replace(revision.plan, quality=quality))
 
     def _mended(self, share: float) -> Revision:
-        """Plan around the committed moves. A box is not lifted onto a train only to be lifted off again, though."""
-        around = self._without([], share)
-        given_up = {move.resource for move in around.plan.moves if move.action == "cancel"}
-        futile = [move for move in self._loose if move.action == "load" and move.vehicle in given_up]
-        return self._without(futile, share, around.plan.moves) if futile else around
+        """Plan around the committed moves, less those that have lost their purpose."""
+        # Tracking has kept these departures though they lost a box, and another lift may yet fill its place.
+        lightened = [move for move in self._loose if move.action == "depart" and move.ordered is not None]
+        around = self._without(lightened, share)
+        if not (needless := needless_moves(around, self._loose)):
+            return around
+        leaner = self._without([*lightened, *needless], share, around.plan.moves)
+        return around if around.gains_on(leaner) else leaner
 
     def improved(self) -> Revision:
         """Plan afresh beyond the freeze too. Each move that is revoked has a price, which the gain must pay."""
@@ -140,11 +143,9 @@ class Replanning:
         return Revision(ledger, revoked, plan)
 
     def _boxes_moved_in_vain(self, around: Revision) -> set[str]:
-        """Those that a loose move takes from their quay, and that then have no train."""
-        moves = (*around.ledger.moves, *around.plan.moves)
-        sent = {box for move in moves if move.action == "depart" for box in move.boxes}
+        """Those that a loose move takes from their quay, and that then go nowhere."""
         from_quays = (m for m in self._loose if m.action != "unload" and m.resource.endswith("/stack"))
-        return {box for move in from_quays for box in move.boxes} - sent
+        return {box for move in from_quays for box in move.boxes if around.outcome.boxes[box].stage is not Stage.GONE}
 
 
 def _rerouted(one: Revision, other: Revision) -> set[str]:

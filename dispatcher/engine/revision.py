@@ -1,6 +1,7 @@
 """A way to plan on inside a committed period, and whether it earns the orders that it takes back."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from models import rules
@@ -8,7 +9,7 @@ from models.history.ledger import Ledger
 from models.moves import Move
 from models.planning.plan import Plan
 from models.state.journey import ends_at_a_terminal
-from models.state.state import Stage
+from models.state.state import Stage, State
 from models.state.totals import is_delivered
 from models.times import DAY
 
@@ -24,14 +25,15 @@ _FORESIGHT_SECONDS = 7 * DAY
 """A timetable repeats itself after so long."""
 
 
-class Revision(NamedTuple):
+@dataclass(frozen=True)
+class Revision:
     """`plan` follows on `ledger`, which is without the moves in `revoked`."""
 
     ledger: Ledger
     revoked: list[Move]
     plan: Plan
 
-    @property
+    @cached_property
     def price(self) -> float:
         """In TEU. A move that the plan repeats stands, and costs nothing."""
         count = len({move.as_draft() for move in self.revoked} - set(self.plan.moves))
@@ -44,14 +46,20 @@ class Revision(NamedTuple):
 
     def gain_over(self, other: "Revision") -> "Gain":
         mine, theirs = self.plan.score, other.plan.score
-        my_rest, their_rest = self._rest(), other._rest()
+        my_rest, their_rest = self._rest, other._rest
         teu = mine.delivered - theirs.delivered + (1 - _SOONER_SHARE) * (my_rest.deferred - their_rest.deferred)
         teu += _LATE_SHARE * max(mine.sent_late - theirs.sent_late, 0)
         teu += _STRANDED_SHARE * (their_rest.stranded - my_rest.stranded)
         return Gain(theirs.loose_ends - mine.loose_ends, theirs.left_aboard - mine.left_aboard, round(teu, 6))
 
+    @cached_property
+    def outcome(self) -> State:
+        """The port once the plan is through."""
+        return rules.after(self.ledger.state, self.plan.moves)
+
+    @cached_property
     def _rest(self) -> "_Rest":
-        state, end = rules.after(self.ledger.state, self.plan.moves), self.plan.quality.horizon_end
+        state, end = self.outcome, self.plan.quality.horizon_end
         next_train = {
             train.destination: train.departs for train in state.departures(end + 1, end + _FORESIGHT_SECONDS)[::-1]
         }

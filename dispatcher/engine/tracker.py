@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from dispatcher.engine.admission.targets import too_old
 from dispatcher.store import Store
 from dispatcher.store.feeds import Waiting
 from models.events import Event
@@ -11,7 +12,8 @@ from models.history.facts import Row
 from models.history.ledger import Ledger
 from models.history.tracking.durations import Durations, learnt_from
 from models.history.tracking.follow import Followed, Follower
-from models.history.tracking.order import turn_of
+from models.history.tracking.forecast import Known
+from models.history.tracking.order import crew_of, turn_of
 from models.history.tracking.progress import is_followed, move_confirmed_by, reported
 from models.moves import Move
 from models.port.site import Site
@@ -32,10 +34,11 @@ class Tracked(NamedTuple):
     retimings: list[Move]
     spent: list[Waiting]
     notes: list[tuple[Waiting, str]]
+    reporters: dict[str, bool]
 
     @property
     def loses_a_train(self) -> bool:
-        return any(move.resource in self.ledger.state.trains and move.expected is None for move in self.revocations)
+        return any(move.resource in self.ledger.state.trains for move in self.revocations)
 
 
 def durations_of(store: Store, ledger: Ledger) -> Durations:
@@ -43,7 +46,7 @@ def durations_of(store: Store, ledger: Ledger) -> Durations:
 
 
 def is_left_to_tracking(site: Site, row: Row) -> bool:
-    return isinstance(row, Event) and is_followed(site, row) and row.kind not in ("box_loaded", "box_unloaded")
+    return isinstance(row, Event) and is_followed(site, row) and not row.is_about_a_box
 
 
 class Tracker:
@@ -72,7 +75,7 @@ class Tracker:
         if not self._learnt <= now < self._learnt + _LEARN_SECONDS:
             self._durations, self._learnt = durations_of(self._store, ledger), now
         moves, causes = {move.id: move for move in ledger.moves}, dict[str, str]()
-        spent, notes = [], []
+        spent, notes, reporters = [], [], dict(self._store.settings.reporters)
         for row in rows:
             if not (isinstance(report := row.news, Event) and is_followed(ledger.site, report)):
                 continue
@@ -85,15 +88,18 @@ class Tracker:
                 continue
             if move.id not in moves:
                 notes.append((row, f"{move.id} was revoked, and is now taken as made all the same"))
+            if not report.is_about_a_box:
+                crew, has_start = crew_of(ledger.site, move), report.kind == "move_started" or move.is_reported
+                reporters[crew] = reporters.get(crew, True) and has_start
             moves[move.id], causes[move.id] = reported(move, report, now), report.id
-        result = self._follower.follow(ledger, {name: moves[name] for name in causes}, causes, self._durations, now)
-        return Tracked(
-            result.ledger, result.changed, _revocations(ledger, result, causes, now), result.retimings, spent, notes
-        )
+        known = Known(self._durations, reporters)
+        result = self._follower.follow(ledger, {name: moves[name] for name in causes}, causes, known, now)
+        revoked = _revocations(ledger, result, causes, now)
+        return Tracked(result.ledger, result.changed, revoked, result.retimings, spent, notes, reporters)
 
     def _subject_of(self, report: Event, moves: dict[str, Move], ledger: Ledger) -> Move | str | None:
         """The move that the report is about, or why it is set aside."""
-        if report.kind in ("box_loaded", "box_unloaded"):
+        if report.is_about_a_box:
             own = [move for move in moves.values() if report.target in move.boxes]
             move = move_confirmed_by(report, own)
             if move is None and (later := next((m for m in own if m.is_reported and m.start > report.end), None)):
@@ -101,7 +107,7 @@ class Tracker:
             return move
         move = moves.get(report.target) or self._store.batches.move(report.target)
         if move is None or min(move.start, report.end) < ledger.since:
-            return f"it is from before {ledger.site.iso(ledger.since)}, and can no longer be changed"
+            return too_old(ledger)
         if move.action == "depart" and move.id not in moves:
             # A train leaves once, under whichever of its orders the crew saw last.
             return next((m for m in moves.values() if (m.action, m.resource) == ("depart", move.resource)), move)

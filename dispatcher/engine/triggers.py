@@ -1,8 +1,13 @@
 """Whether news can wait for the next step."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from dispatcher.engine.intake import Outcome
 from models.demand import Task
 from models.events import Event
+from models.history.ledger import Ledger
+from models.moves import Move
 from models.state.state import Stage, TrainStatus
 from models.times import MINUTE, Instant
 
@@ -10,7 +15,25 @@ _IMMINENT_SECONDS = 5 * MINUTE
 """A departure that is so near to being frozen is revoked at once: a replan's batch may not touch a frozen move."""
 
 
-def needs_mending(news: Outcome) -> bool:
+class Call(NamedTuple):
+    """What news calls for before the next step."""
+
+    replan: bool
+    may_wait: bool
+    """Nothing is spoilt, so the replan may leave the news to that step after all."""
+    repair: bool
+
+
+def called_for(news: Outcome, now: Instant, period_end: Instant, *, is_live: bool) -> Call:
+    is_spoilt, replans = _needs_mending(news), news.after.site.planning.replan
+    return Call(
+        replan=bool(news.taken_back) or (replans and (is_spoilt or _may_improve(news, period_end))),
+        may_wait=not (is_spoilt or news.taken_back),
+        repair=(is_spoilt and not replans) or (is_live and _finds_the_port_idle(news, now)),
+    )
+
+
+def _needs_mending(news: Outcome) -> bool:
     """Whether work that has begun may be left unfinished, even with no move revoked."""
     if news.revocations or any(isinstance(row, Event) for row in news.changed):
         return True
@@ -23,25 +46,29 @@ def needs_mending(news: Outcome) -> bool:
     )
 
 
-def departures_in_doubt(news: Outcome, now: Instant) -> set[str]:
+def departures_in_doubt(before: Ledger, after: Ledger, revocations: Sequence[Move], now: Instant) -> set[str]:
     """The ids of the revoked departures whose trains a new plan may still send."""
-    departures = {move.id: move for move in news.before.moves if move.action == "depart"}
-    thaw = now + news.after.site.planning.freeze_minutes * MINUTE
+    departures = {move.id: move for move in before.moves if move.action == "depart"}
+    thaw = after.site.planning.thaw(now)
     return {
         move.id
-        for revocation in news.revocations
+        for revocation in revocations
         if (move := departures.get(str(revocation.revokes))) and move.start > thaw + _IMMINENT_SECONDS
-        if move.resource not in news.after.state.disruptions.cancelled_trains
+        if move.resource not in after.state.disruptions.cancelled_trains
     }
 
 
-def finds_the_port_idle(news: Outcome, now: Instant) -> bool:
+def _finds_the_port_idle(news: Outcome, now: Instant) -> bool:
     """Whether demand has come while no committed move is left to make."""
     has_demand = any(isinstance(row, Task) and not row.cancelled for row in news.changed)
-    return has_demand and all(move.end < now for move in news.after.moves)
+    return has_demand and is_idle(news.after, now)
 
 
-def may_improve(news: Outcome, period_end: Instant) -> bool:
+def is_idle(ledger: Ledger, now: Instant) -> bool:
+    return all(move.end < now for move in ledger.moves)
+
+
+def _may_improve(news: Outcome, period_end: Instant) -> bool:
     """Whether a changed task has boxes to move in this period, or could fill a train for others that have none."""
     names = [row.id for row in news.changed if isinstance(row, Task)]
     visits = [ledger.state.visits.get(name) for ledger in (news.before, news.after) for name in names]

@@ -157,7 +157,7 @@ class _Reports:
             self._problems += self._engine.receive(Reading(file, [Entry(row, event)]), "file", now).problems
 
     def _has_its_target(self, event: Event, now: Instant) -> bool:
-        if event.kind in ("box_loaded", "box_unloaded"):
+        if event.is_about_a_box:
             return event.announced < (self._engine.covered_until or now)
         return self._engine.store.batches.move(event.target) is not None
 

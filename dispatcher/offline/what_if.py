@@ -11,17 +11,15 @@ from dispatcher.engine.planner import Planner
 from dispatcher.engine.replan import Replanning
 from dispatcher.engine.revision import Revision
 from dispatcher.engine.site_change import refusing_reused_names
-from dispatcher.engine.triggers import finds_the_port_idle, needs_mending
+from dispatcher.engine.triggers import called_for
 from dispatcher.store import Store
 from dispatcher.store.clock import present_of
+from dispatcher.store.feeds import Waiting
 from dispatcher.views.comparison import Comparison, Future, comparison
-from models import rules
-from models.demand import Task
 from models.history.conflicts import out_of_place
-from models.history.facts import Fact, News, is_repeat, overridden
+from models.history.facts import Fact, Row
 from models.history.ledger import Ledger
 from models.history.renaming import Renaming
-from models.history.reprieve import takes_back
 from models.history.revoke import repair
 from models.port.site import Site
 from models.times import Instant
@@ -71,7 +69,7 @@ class WhatIf:
             edition = ledger.state.edition + 1
             moves = (move._replace(edition=edition) if move.start >= self.now else move for move in ledger.moves)
             ledger = replace(ledger, moves=tuple(moves))
-        news, notes = self._knowing(ledger, [*self._changed_site, *rows])
+        news, notes = self._knowing(ledger, rows)
         way = self._way(self._waiting, news)
         after = self._planned(news.after, planner, seconds, way)
         found = comparison(self._future(before), self._future(after), self.now, warnings + notes)
@@ -81,15 +79,15 @@ class WhatIf:
 
     def _way(self, *news: Outcome) -> _Way:
         """A site that does not replan mends what news has spoilt, and leaves the rest to its next step."""
-        is_asked_for = self._is_replan_due or any(outcome.taken_back for outcome in news)
+        calls = [called_for(outcome, self.now, self._period_end, is_live=self._is_live) for outcome in news]
+        is_asked_for = self._is_replan_due or any(call.replan for call in calls)
         if self.site.planning.replan or is_asked_for or not self._is_between_steps:
             return Replanning.improved
-        is_idle = self._is_live and any(finds_the_port_idle(outcome, self.now) for outcome in news)
-        if self._is_repair_due or is_idle or any(map(needs_mending, news)):
+        if self._is_repair_due or any(call.repair for call in calls):
             return Replanning.repaired
         return Replanning.left_to_the_next_step
 
-    def _rows_of(self, readings: Sequence[Reading]) -> tuple[list[News], list[str]]:
+    def _rows_of(self, readings: Sequence[Reading]) -> tuple[list[Row], list[str]]:
         """With the warnings that the files did not have by themselves."""
         site = self._changed_site[0] if self._changed_site else self.site
         with self._store.database.transaction(write=False):
@@ -102,26 +100,21 @@ class WhatIf:
         rows = sorted((entry.news for reading in admitted for entry in reading.entries), key=lambda row: row.announced)
         return [replace(row, announced=self.now) for row in rows], warnings
 
-    def _knowing(self, ledger: Ledger, news: Sequence[News]) -> tuple[Outcome, list[str]]:
-        facts = [Fact(self.now, row) for row, is_void in zip(news, overridden(news), strict=True) if not is_void]
-        ledger = ledger.waking(self._store.archive.named(row.id for row in news if isinstance(row, Task)))
-        result = repair(ledger, facts, self.now)
-        changed = [f.news for f in facts if not isinstance(f.news, Site) and not is_repeat(ledger.state, f)]
-        lifted = [row for row in changed if takes_back(ledger.state, result.ledger.state, row)]
-        causes = {cause for cause, _ in self._store.batches.revoked_for([row.id for row in lifted], ledger.since)}
-        taken_back = [row for row in lifted if row.id in causes]
-        outcome = Outcome(ledger, result.ledger, [], [], changed, result.revoked, taken_back, [], None)
-        return outcome, [f"{row.id}: {note}" for (_, row), note in result.notes if not isinstance(row, Site)]
+    def _knowing(self, ledger: Ledger, rows: Sequence[Row]) -> tuple[Outcome, list[str]]:
+        ledger, revoked, _ = repair(ledger, [Fact(self.now, site) for site in self._changed_site], self.now)
+        news = take_in([Waiting(*numbered) for numbered in enumerate(rows)], self._store, ledger, self.now)
+        news = news._replace(revocations=[*(move.revocation() for move in revoked), *news.revocations])
+        return news, [f"{row.news.id}: {note}" for row, note in news.notes]
 
     def _planned(self, ledger: Ledger, planner: Planner, seconds: float, way: _Way) -> Revision:
         return way(Replanning(ledger, planner, self.now, self._period_end, seconds))
 
     def _future(self, revision: Revision) -> Future:
-        ledger, _, plan = revision
+        ledger, plan = revision.ledger, revision.plan
         standing = {move.as_draft() for move in (*ledger.moves, *plan.moves)}
         return Future(
             moves=[move for move in (*ledger.moves, *plan.moves) if move.start >= self.now],
-            state=rules.after(ledger.state, plan.moves),
+            state=revision.outcome,
             revoked=sum(move.as_draft() not in standing for move in self._ledger.moves),
             gap=plan.quality.gap,
         )

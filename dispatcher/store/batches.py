@@ -192,6 +192,9 @@ class Batches:
         rows = self._database.rows(query, after, limit, resource, start, end, only_standing)
         return [(row[0], move_from_row(row[1:])) for row in rows]
 
+    def published_boxes(self, name: str) -> tuple[str, ...]:
+        return next((move.boxes for move in self._as_published("id = ?", name)), ())
+
     def move(self, name: str) -> Move | None:
         return next(iter(self._moves_where("id = ?", name)), None)
 

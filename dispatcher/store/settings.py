@@ -64,6 +64,8 @@ class Settings:
     withheld = _Setting[tuple[Move, ...]](tuple[Move, ...], ())
     """Revocations of departures, unpublished while the search runs that may let those stand or replace them."""
     last_replan = _Setting[LastReplan | None](LastReplan, None)
+    reporters = _Setting[dict[str, bool]](dict[str, bool], {})
+    """The crews that report their own moves, each with whether it has reported every start before the end."""
     crew_links = _Setting[dict[str, str]](dict[str, str], {})
     """By resource, the random text from which its link's key is derived."""
 

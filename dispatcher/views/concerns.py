@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dispatcher.store import Store
 from dispatcher.store.feeds import FileRecord
 from dispatcher.views.explain import TaskAtRisk
-from dispatcher.views.tracking import tracking_of
+from dispatcher.views.tracking import short_trains, silent_crews
 from models.history.ledger import Ledger
 from models.state.state import Stage, State
 from models.state.totals import is_delivered
@@ -33,8 +33,10 @@ def port_concerns(store: Store, ledger: Ledger, at_risk: Sequence[TaskAtRisk], n
 
 
 def _on_crews(store: Store, ledger: Ledger, now: Instant) -> list[str]:
-    tracking = tracking_of(store, ledger, now)
-    troubles = {"Falling short of the minimum load": tracking.short_trains, "No longer reporting": tracking.silent}
+    troubles = {
+        "Falling short of the minimum load": short_trains(ledger, now),
+        "No longer reporting": silent_crews(store, ledger, now),
+    }
     return [f"{trouble}: {_listed(names)}." for trouble, names in troubles.items() if names]
 
 

@@ -13,6 +13,7 @@ from models.history.tracking.durations import Durations, Estimate, Work, activit
 from models.history.tracking.forecast import crews_reporting
 from models.history.tracking.order import crew_of
 from models.history.tracking.slack import buffer_seconds, planned_minutes
+from models.moves import Move
 from models.state.state import TrainStatus
 from models.times import HOUR, MINUTE, Instant
 
@@ -51,13 +52,10 @@ def tracking_of(store: Store, ledger: Ledger, now: Instant) -> Tracking:
     for move, first_start in store.batches.begun_since(now - _RECENT_SECONDS) if is_on else ():
         if activity := activity_of(site, move):
             delays[activity.work].append(move.start - first_start)
-    heard = {crew_of(site, move) for move in ledger.moves if move.is_reported}
-    unconfirmed = [move for move in ledger.moves if move.progress == "assumed" and move.start > now - _RECENT_SECONDS]
-    silent = (heard - crews_reporting(ledger.state, ledger.moves)) & {crew_of(site, move) for move in unconfirmed}
     return Tracking(
-        unconfirmed=len(unconfirmed),
-        silent=sorted(silent),
-        short_trains=_short_trains(ledger, now) if is_on else [],
+        unconfirmed=len(_unconfirmed(ledger, now)),
+        silent=silent_crews(store, ledger, now),
+        short_trains=short_trains(ledger, now) if is_on else [],
         buffer_minutes=buffer_seconds(learnt) // MINUTE,
         work=[
             WorkPace(
@@ -82,7 +80,17 @@ def tracking_of(store: Store, ledger: Ledger, now: Instant) -> Tracking:
     )
 
 
-def _short_trains(ledger: Ledger, now: Instant) -> list[str]:
+def _unconfirmed(ledger: Ledger, now: Instant) -> list[Move]:
+    return [move for move in ledger.moves if move.progress == "assumed" and move.start > now - _RECENT_SECONDS]
+
+
+def silent_crews(store: Store, ledger: Ledger, now: Instant) -> list[str]:
+    heard = {crew_of(ledger.site, move) for move in ledger.moves if move.is_reported}
+    overdue = {crew_of(ledger.site, move) for move in _unconfirmed(ledger, now)}
+    return sorted((heard - crews_reporting(ledger.state, ledger.moves)) & overdue & set(store.settings.reporters))
+
+
+def short_trains(ledger: Ledger, now: Instant) -> list[str]:
     drafted, cancelled = ledger.drafted[1], ledger.state.disruptions.cancelled_trains
     return sorted(
         name

@@ -27,7 +27,7 @@ def apply_event(state: State, event: Event, known: Instant) -> list[str]:
             retime_open_trains(state)
             _retime_boxes_aboard(state, moved.target)
     notes = [] if event.cancelled else list(_doubts(state, event, known, is_new=earlier is None))
-    if event.kind in ("box_loaded", "box_unloaded"):
+    if event.is_about_a_box:
         notes += correct_place(state, event)
     if earlier and (event.cancelled or (earlier.kind, earlier.target) != (event.kind, event.target)):
         notes += _beyond_withdrawal(state, earlier, known)

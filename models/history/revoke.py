@@ -47,6 +47,32 @@ def repair(ledger: Ledger, facts: Sequence[Fact], now: Instant, unwanted: Sequen
     return Repair(repaired, revoked, [(fact, note) for fact, note in result.notes if id(fact) in new])
 
 
+def sparing_departures(result: Repair, now: Instant) -> tuple[Repair, list[Move]]:
+    """With tracking, a departure stands if its train may leave with the boxes that are left. Also returns those.
+
+    The revoked lifts tell its crew which boxes do not come, and its report says what really left.
+    """
+    ledger, state = result.ledger, result.ledger.state
+    lighter = [
+        move._replace(boxes=tuple(box for box in move.boxes if box in train.cargo), ordered=move.published_start)
+        for move in (result.revoked if ledger.site.planning.tracking else ())
+        if move.action == "depart" and move.start >= now and (train := state.trains.get(move.resource))
+        if train.cargo and set(train.cargo) < set(move.boxes)
+    ]
+    while lighter:
+        moves = in_order([*ledger.moves, *lighter])
+        replayed = ledger.replayed(moves)
+        if not (refused := {move.id for move, _ in replayed.refused}):
+            spared = {move.resource for move in lighter}
+            draft = tuple(move for move in ledger.draft if move.resource not in spared)
+            ledger = replace(ledger, moves=tuple(moves), state=replayed.state, draft=draft)
+            revoked = [move for move in result.revoked if move.resource not in spared]
+            return Repair(ledger, revoked, result.notes), lighter
+        rest = [move for move in lighter if move.id not in refused]
+        lighter = rest if len(rest) < len(lighter) else []
+    return result, []
+
+
 def _loads_that_lead_nowhere(ledger: Ledger, result: Replay, now: Instant, dropped: set[str]) -> set[str]:
     """A box is better left where it is than put on a vehicle that cannot take it on."""
     state, refused = result.state, {move.id for move, _ in result.refused}

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from models.port.tables import ClockTime, Minutes, Name, PositiveMinutes, Table, clock_time, refuse
-from models.times import DAY, HOUR, MINUTE, Instant
+from models.times import DAY, HOUR, MINUTE, Instant, seconds_up
 
 SolverName = Literal["auto", "gurobi", "highs"]
 Method = Literal["auto", "exact"]
@@ -52,6 +52,10 @@ class Planning(Table):
     def horizon_seconds(self) -> int:
         """The window and its look-ahead. The paper's model has no look-ahead."""
         return self.window_seconds + (0 if self.method == "exact" else round(min(self.lookahead_hours, 8760) * HOUR))
+
+    def thaw(self, start: Instant) -> Instant:
+        """A replan at `start` may revoke the moves from then on."""
+        return start + seconds_up(self.freeze_minutes)
 
     @property
     def anchor(self) -> Instant:

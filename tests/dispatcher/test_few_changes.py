@@ -4,7 +4,7 @@ import pytest
 
 from dispatcher.engine.swaps import without_swaps
 from models.moves import Move
-from tests.driven_port import event
+from tests.driven_port import cancellation, event
 from tests.ports import at, make_site, slot, state_of, task
 
 S3 = "S3@2027-03-01"
@@ -21,6 +21,31 @@ def test_no_order_is_revoked_for_a_box_that_a_train_beyond_the_horizon_can_take(
     site = ONE_SEAT.with_planning(lookahead_hours=0)
     port = drive(site, task(release=100, due=200)).tell(80, task("L", due=2000, priority=2))
     assert (port.finish(2000)["delivered_teu"], port.revoked) == (4, [])
+
+
+def test_an_empty_trip_to_a_box_that_is_cancelled_is_withdrawn(drive):
+    port = drive(make_site([slot("S3", "03:00", loading_minutes=180)]), task(boxes=1, size=40, due=200))
+    port.send(task("L", boxes=1, size=40, release=100, due=200))
+    [empty] = [move for move in port.run_to(1).moves("drive") if not move.boxes]
+    port.tell(1, cancellation("L"))
+    assert empty in port.revoked and port.moves("drive")[-1].boxes == ("K",)
+    assert port.finish()["delivered_teu"] == 2
+
+
+@pytest.mark.parametrize("origin", ["Q", "M"])
+def test_boxes_whose_only_train_is_cancelled_are_not_moved(drive, origin):
+    port = drive(make_site([slot("S3", "03:00")]), task(origin=origin, release=60, due=200))
+    assert port.run_to(1).moves("load")
+    port.tell(10, event("cancel_train", S3))
+    assert (port.moves(), port.finish()["stranded_teu"]) == ([], 0)
+
+
+@pytest.mark.parametrize(("minute", "starts"), [(100, 105), (153, 153)])
+def test_a_new_order_gives_five_minutes_of_notice_unless_that_loses_the_box(drive, minute, starts):
+    """The job and its lift take 25 minutes, and the train leaves at 180."""
+    port = drive(make_site([slot("S3", "03:00")]), task(release=90, due=200), event("hold", "K", 0, 500, id="H"))
+    assert port.tell(minute, event("hold", "K", 0, minute, id="H")).moves()[0].start == at(starts)
+    assert port.finish()["delivered_teu"] == 2
 
 
 def lift(crane, box, minute):

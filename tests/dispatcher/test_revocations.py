@@ -37,7 +37,8 @@ def test_each_move_that_hangs_on_the_news_names_it_and_not_the_other_rows_of_its
     port = drive(SITE, task(boxes=1), task("N", release=300)).run_to(250)
     port.tell(250, event("outage", "shuttle-1", 250), task(boxes=1, priority=2), news)
     assert {move.kind for move in revocations(port)} == {"crane", "truck", "train"}
-    assert {(move.reason, move.cause) for move in revocations(port)} == {(reason, "N")}
+    assert {(move.reason, move.cause) for move in revocations(port) if move.boxes} == {(reason, "N")}
+    assert {move.cause for move in revocations(port)} == {"N"}
 
 
 def test_two_causes_in_one_file_are_told_apart(drive):

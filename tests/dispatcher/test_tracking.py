@@ -98,7 +98,8 @@ def test_a_later_report_implies_the_earlier_moves_and_these_may_still_come_twice
 
 def test_a_truck_that_falls_silent_is_late_for_half_an_hour_and_then_unconfirmed(port):
     load, drive, *_ = port.moves(carrier="truck-1")
-    port.tell(minute(load.end), report("move_done", load, minute(load.start), minute(load.end)))
+    started = report("move_started", load, minute(load.start))
+    port.tell(minute(load.end), started, report("move_done", load, end=minute(load.end)))
     port.run_to(minute(drive.start) + 20)
     assert (course(port, drive).progress, view(port).silent) == (None, [])
     port.run_to(minute(drive.start) + 32)
@@ -121,8 +122,33 @@ def test_a_lift_that_would_miss_its_train_is_revoked_and_the_train_leaves_withou
     drive = [move for move in port.moves("drive") if move.boxes][-1]
     port.tell(minute(drive.start) + 1, report("move_started", drive, minute(drive.start)))
     port.tell(174, report("move_done", drive, end=174))
-    assert {move.action for move in port.revoked} == {"load", "depart"}
-    assert port.finish(200)["delivered_teu"] == 2
+    assert {move.action for move in port.revoked} == {"load"}
+    assert port.store.ledger().state == port.state and port.finish(200)["delivered_teu"] == 2
+
+
+def test_a_departure_stands_when_a_lift_fails_and_is_made_again(port):
+    lift, departure = port.moves("load", "S6@2027-03-01")[-1], port.moves("depart")
+    port.tell(minute(lift.end), event("move_failed", lift.id))
+    assert (port.revoked, port.moves("depart")) == ([lift], departure)
+    assert port.store.ledger().state == port.state and port.finish(200)["delivered_teu"] == 4
+
+
+def test_a_departure_that_would_be_short_of_its_minimum_is_revoked(tmp_path):
+    port = DrivenPort(tmp_path, tracked_site(min_load=1), task(boxes=2, size=40, due=200)).run_to(0.1)
+    drive = [move for move in port.moves("drive") if move.boxes][-1]
+    port.tell(minute(drive.start) + 1, report("move_started", drive, minute(drive.start)))
+    port.tell(174, report("move_done", drive, end=174))
+    assert (port.moves("depart"), port.finish(400)["delivered_teu"]) == ([], 0)
+    port.close()
+
+
+def test_a_punctual_crew_that_reports_only_its_ends_gets_no_new_times(tmp_path):
+    site = make_site(road_minutes={"Q": {"R": 45}}, planning=PLANNING)
+    port = DrivenPort(tmp_path, site, task(boxes=2, size=40, due=400)).run_to(0.1)
+    for move in port.moves(carrier="truck-1"):
+        port.tell(minute(move.end), report("move_done", move, end=minute(move.end)))
+    assert retimes(port) == [] and view(port).silent == []
+    port.close()
 
 
 def test_a_move_that_was_revoked_too_late_is_taken_as_made(port):

@@ -16,7 +16,7 @@ from dispatcher.engine.admission.register import Register
 from dispatcher.engine.admission.targets import fault_of_target
 from dispatcher.store import Store
 from models.demand import Task
-from models.events import Event
+from models.events import BOX_KINDS, Event
 from models.history.facts import Row, says_the_same
 from models.history.ledger import Ledger
 from models.ids import identity
@@ -27,7 +27,7 @@ from models.times import Instant
 _MOST_SEARCHES = 20
 """For the nearest id, in one file. Each reads every live id."""
 
-_ABOUT_BOXES = ("hold", "assign", "box_loaded", "box_unloaded")
+_ABOUT_BOXES = ("hold", "assign", *BOX_KINDS)
 
 Level = Literal["error", "warning"]
 
@@ -231,7 +231,7 @@ class _File:
         if self._reading.is_broadcast and self._admission.knows_all and not self._is_our_box(event):
             self._not_ours += 1
             return None
-        if event.kind in ("box_loaded", "box_unloaded") and ledger:
+        if event.is_about_a_box and ledger:
             box = self._box_named(event.target, ledger)
             if box is None:
                 self._report("error", row, "target", f"{quoted(event.target)} is not a box that is in the port")

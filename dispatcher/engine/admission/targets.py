@@ -16,20 +16,19 @@ def fault_of_target(event: Event, store: Store, ledger: Ledger) -> str | None:
     happened = event.start if event.kind == "move_started" else event.end
     if is_a_report and happened > event.announced + _CLOCK_SKEW_SECONDS:
         return f"it tells of {ledger.site.iso(happened)}, which is still to come: check the sender's clock"
-    too_old = f"it is from before {ledger.site.iso(ledger.since)}, and can no longer be changed"
-    if event.kind in ("box_loaded", "box_unloaded"):
-        return too_old if event.end < ledger.since else None
+    if event.is_about_a_box:
+        return too_old(ledger) if event.end < ledger.since else None
     if event.kind in TRAIN_KINDS:
         departure, arrival = ledger.state.departure(event.target), ledger.state.arrival(event.target)
         ends = departure.departs if departure else arrival.leaves if arrival else ledger.since
-        return too_old if ends < ledger.since else None
+        return too_old(ledger) if ends < ledger.since else None
     if not (event.is_about_a_move or event.kind in ("move_started", "move_done")):
         return None
     move = store.batches.move(event.target)
     if move is None or not move.is_an_order:
         return f'"{event.target}" is not the id of a committed move'
     if is_a_report and (event.kind != "move_late" or move.action not in ("depart", "cancel")):
-        return too_old if move.start < ledger.since else _fault_of_report(event, move, ledger)
+        return too_old(ledger) if move.start < ledger.since else _fault_of_report(event, move, ledger)
     if event.kind == "move_late" and move.action in ("depart", "cancel"):
         return f"{move.id} takes no time, so it cannot end late: report a late train as delay_train"
     if event.kind == "move_late" and event.end < move.end:
@@ -37,7 +36,11 @@ def fault_of_target(event: Event, store: Store, ledger: Ledger) -> str | None:
     for site, until in ledger.state.earlier_sites.values():
         if move.start < until and (lost := lost_places(site, ledger.site)):
             return f"the site has lost the quay or yard of {min(lost)} since {move.id}, so it can no longer be undone"
-    return too_old if move.start < ledger.since else None
+    return too_old(ledger) if move.start < ledger.since else None
+
+
+def too_old(ledger: Ledger) -> str:
+    return f"it is from before {ledger.site.iso(ledger.since)}, and can no longer be changed"
 
 
 def _fault_of_report(report: Event, move: Move, ledger: Ledger) -> str | None:

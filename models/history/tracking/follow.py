@@ -9,9 +9,8 @@ from models.events import Event
 from models.history.facts import Fact
 from models.history.ledger import Ledger
 from models.history.replay import replay
-from models.history.revoke import repair
-from models.history.tracking.durations import Durations
-from models.history.tracking.forecast import Past, forecast, past_of
+from models.history.revoke import repair, sparing_departures
+from models.history.tracking.forecast import Known, Past, forecast, past_of
 from models.history.tracking.retime import retimings
 from models.moves import Move
 from models.state.state import State
@@ -44,21 +43,21 @@ class Follower:
         self._checkpoint: _Checkpoint | None = None
 
     def follow(
-        self, ledger: Ledger, reported: Mapping[str, Move], causes: Mapping[str, str], learnt: Durations, now: Instant
+        self, ledger: Ledger, reported: Mapping[str, Move], causes: Mapping[str, str], known: Known, now: Instant
     ) -> Followed:
         """`reported` has moves as their reports leave them, revoked ones too, and `causes` those reports' ids."""
         cut = _settled_until(ledger, reported, now)
         settled = bisect_left(ledger.moves, cut, key=lambda move: move.start)
         checkpoint = self._checkpoint_at(ledger, cut, ledger.moves[:settled])
         before = {move.id: move for move in ledger.moves[settled:]}
-        moves = forecast(ledger.state, [*(before | dict(reported)).values()], checkpoint.past, learnt, now)
+        moves = forecast(ledger.state, [*(before | dict(reported)).values()], checkpoint.past, known, now)
         facts = ledger.facts[len(checkpoint.facts) :]
         recent = Ledger(cut, checkpoint.state, facts, tuple(moves), ledger.state, ledger.draft)
         revoked: list[Move] = []
         if not all(_has_the_same_effect(move, before.get(move.id)) for move in moves):
             result = recent.replayed(moves)
             if result.refused:
-                recent, revoked, _ = repair(recent, [], now, [result.refused[0][0]])
+                (recent, revoked, _), _ = sparing_departures(repair(recent, [], now, [result.refused[0][0]]), now)
             else:
                 recent = replace(recent, state=result.state)
         retimed = retimings(ledger.site, recent.moves, causes, now)

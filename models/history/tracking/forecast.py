@@ -17,6 +17,14 @@ _NOTICE_SECONDS = 10 * MINUTE
 """For so long after an order is given, the lack of a report is no sign that it is late."""
 
 
+class Known(NamedTuple):
+    """What has been learnt of the crews."""
+
+    durations: Durations
+    reporters: Mapping[str, bool]
+    """Those that report their own moves, and whether their starts too. A gate's message is no crew's report."""
+
+
 class Past(NamedTuple):
     """What a forecast needs of the moves before its own."""
 
@@ -32,7 +40,7 @@ def past_of(state: State, moves: Sequence[Move]) -> Past:
     return Past(crews_reporting(state, moves), free)
 
 
-def forecast(state: State, moves: Sequence[Move], past: Past, durations: Durations, now: Instant) -> list[Move]:
+def forecast(state: State, moves: Sequence[Move], past: Past, known: Known, now: Instant) -> list[Move]:
     """`moves` with their expected times, in order.
 
     Only the site and the trains' times are read from `state`.
@@ -40,7 +48,7 @@ def forecast(state: State, moves: Sequence[Move], past: Past, durations: Duratio
     ordered = in_published_order(moves)
     turns = [turn_of(state.site, move) for move in ordered]
     ends_by = _implied_ends(state, ordered, turns)
-    clock = _Forecast(state, past, durations, now)
+    clock = _Forecast(state, past, known, now)
     times = {
         move.id: clock.begun(move, turn, ends_by[move.id])
         for move, turn in zip(ordered, turns, strict=True)
@@ -88,8 +96,9 @@ def _next_lifts(state: State, moves: Sequence[Move]) -> Mapping[str, Instant]:
 
 
 class _Forecast:
-    def __init__(self, state: State, past: Past, durations: Durations, now: Instant) -> None:
-        self._state, self._site, self._durations, self._now = state, state.site, durations, now
+    def __init__(self, state: State, past: Past, known: Known, now: Instant) -> None:
+        self._state, self._site, self._durations, self._now = state, state.site, known.durations, now
+        self._reporters = known.reporters
         self._silence = seconds_up(state.site.planning.silence_minutes)
         self._reporting = set(past.reporting)
         self._free = dict(past.free)
@@ -99,13 +108,14 @@ class _Forecast:
 
     def begun(self, move: Move, turn: Turn, ends_by: Instant) -> Move:
         start, end, progress = move.start, move.end, move.progress
+        crew = crew_of(self._site, move)
         if move.is_reported:
-            self._reporting.add(crew_of(self._site, move))
+            self._reporting.add(crew)
         if progress == "ended" and start < end:
             start = min(max(start, self._turn_comes(turn)), end - 1)
         elif progress == "started":
             end = start + self._seconds(move, start)
-            if ends_by == NEVER and end < self._now < end + self._silence:
+            if ends_by == NEVER and crew in self._reporters and end < self._now < end + self._silence:
                 end += ((self._now - end) // _OVERRUN_SECONDS + 1) * _OVERRUN_SECONDS
             end = max(start, min(end, ends_by, self._deadline(move)))
         elif not move.is_reported:
@@ -120,11 +130,14 @@ class _Forecast:
         ready = max(move.published_start, self._turn_comes(turn), self._has_room(move))
         start = ready if move.progress == "assumed" and ready < now else self._first_chance(move, ready)
         progress: Progress | None = None
-        if start < now and (crew not in self._reporting or now >= start + self._silence):
-            self._reporting.discard(crew)
-            progress = "assumed"
-        elif start < now and now >= move.step + _NOTICE_SECONDS:
-            start = self._first_chance(move, now)
+        if start < now:
+            # A crew that may not report the start is under way, for all that is known, until the move should end.
+            unheard = 0 if self._reporters.get(crew, True) else self._seconds(move, start)
+            if crew not in self._reporting or crew not in self._reporters or now >= start + unheard + self._silence:
+                self._reporting.discard(crew)
+                progress = "assumed"
+            elif start + unheard < now and now >= move.step + _NOTICE_SECONDS:
+                start = self._first_chance(move, now - unheard)
         if start == move.published_start == move.start and move.progress is None:
             return self._booked(_with_times(move, start, move.end, progress), turn)
         end, deadline = start + self._seconds(move, start), self._deadline(move)
