@@ -2,8 +2,8 @@
 
 usage: python -m benchmarks.board [CASE] [--keep DIR]
 
-The report is of the whole case. The board is of a rehearsal at noon on the case's second day. Each load is in a
-new browser context, with an empty cache, and ends when the timeline's bars are painted.
+The report is of the whole case. The board is of a rehearsal at noon on the case's middle day. Each load is in a
+new browser context, with an empty cache, and ends when the timeline's bars on the screen are painted.
 """
 
 import argparse
@@ -72,7 +72,8 @@ def report_rows(browser: Browser, case: dict[str, str], out: Path) -> list[tuple
 
 
 def board_rows(browser: Browser, case: dict[str, str], home: Path) -> list[tuple[str, float, float | None]]:
-    noon = datetime.fromisoformat(case["start"]) + timedelta(hours=36)
+    start, end = (datetime.fromisoformat(case[column]) for column in ("start", "end"))
+    noon = start + timedelta(days=((end - start) / 2).days, hours=12)
     service = Service(home, CASES / case["site"], time_limit=STEP_SECONDS)
     try:
         if not service.outbox():
@@ -91,7 +92,7 @@ def main() -> None:
     with (CASES / "index.csv").open() as index:
         cases = {row["case"]: row for row in csv.DictReader(index)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("case", nargs="?", default="tenfold", choices=("tenfold", "live"))
+    parser.add_argument("case", nargs="?", default="whole-tenfold", choices=("whole-tenfold", "tenfold", "live"))
     parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the plans here, and use them again")
     arguments = parser.parse_args()
     with TemporaryDirectory() as temporary, chromium() as browser:

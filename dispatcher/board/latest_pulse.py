@@ -1,13 +1,19 @@
 """The pulse that all readers share."""
 
 import threading
-from typing import Any
+from typing import Any, NamedTuple
 from uuid import uuid4
 
 from dispatcher.board.pulse import pulse_of
 from dispatcher.board.source import BoardSource
 from models.history.ledger import Ledger
 from models.times import MINUTE
+
+
+class _Moment(NamedTuple):
+    revision: str
+    minute: int
+    last_file: int
 
 
 class LatestPulse:
@@ -18,18 +24,29 @@ class LatestPulse:
 
     def __init__(self, source: BoardSource) -> None:
         self._source = source
-        self._lock = threading.Lock()
+        self._naming, self._weighing = threading.Lock(), threading.Lock()
         self._ledger: Ledger | None = None
-        self._seen = (0, 0)
-        self._pulse: dict[str, Any] = {}
+        self._revision = ""
+        self._weighed: dict[_Moment, dict[str, Any]] = {}
 
-    def read(self) -> dict[str, Any]:
+    def read(self, *, at_once: bool = False) -> dict[str, Any]:
+        """`at_once`: without the boxes at risk, unless they have been weighed already."""
         source = self._source
-        with self._lock:
-            ledger, now = source.ledger, source.now()
-            seen = now // MINUTE, sum(file.number for file in source.store.feeds.files(1))
-            if ledger is not self._ledger or seen != self._seen:
-                revision = self._pulse["revision"] if ledger is self._ledger else uuid4().hex
-                self._pulse = pulse_of(source.store, ledger, now) | {"revision": revision}
-                self._ledger, self._seen = ledger, seen
-            return self._pulse | {"now": now, "concerns": [*source.concerns(), *self._pulse["status"]["concerns"]]}
+        if at_once:
+            ledger, moment = self._present()
+            pulse = self._weighed.get(moment) or pulse_of(source.store, ledger, source.now(), with_risks=False)
+        else:
+            with self._weighing:
+                ledger, moment = self._present()
+                pulse = self._weighed.get(moment) or pulse_of(source.store, ledger, source.now())
+                self._weighed = {moment: pulse}
+        concerns = [*source.concerns(), *pulse["status"]["concerns"]]
+        return pulse | {"revision": moment.revision, "now": source.now(), "concerns": concerns}
+
+    def _present(self) -> tuple[Ledger, _Moment]:
+        source = self._source
+        with self._naming:
+            if (ledger := source.ledger) is not self._ledger:
+                self._ledger, self._revision = ledger, uuid4().hex
+            last_file = sum(file.number for file in source.store.feeds.files(1))
+            return ledger, _Moment(self._revision, source.now() // MINUTE, last_file)

@@ -3,6 +3,7 @@
 import json
 import re
 from base64 import b64encode
+from functools import cache
 from hashlib import sha256
 from os.path import normpath
 from pathlib import Path
@@ -11,30 +12,33 @@ from string import Template
 ASSETS = Path(__file__).parent / "assets"
 
 _STYLES = sorted((ASSETS / "styles").rglob("*.css"), key=lambda file: (len(file.parts), file.name))
-_SCRIPTS = sorted((ASSETS / "scripts").rglob("*.js"))
 _RELATIVE_IMPORT = re.compile(r'(?<=from ")\.[^"]+(?=";)')
 
 
+@cache
 def board_page() -> str:
-    def link(relation: str, file: Path) -> str:
-        return f'<link rel="{relation}" href="board/assets/{_name(file)}">'
+    def link(relation: str, name: str) -> str:
+        return f'<link rel="{relation}" href="board/assets/{name}">'
 
-    head = [*(link("stylesheet", file) for file in _STYLES), *(link("modulepreload", file) for file in _SCRIPTS)]
-    start = '<script type="module" src="board/assets/scripts/start-board.js"></script>'
-    return _page("default-src 'self'; img-src data:", [*head, start], "")
+    script = "scripts/start-board.js"
+    head = [link("stylesheet", _name(file)) for file in _STYLES]
+    head += [link("modulepreload", name) for name in _modules(script)]
+    head.append(f'<script type="module" src="board/assets/{script}"></script>')
+    return _page("default-src 'self'; img-src data:", head, "")
 
 
 def report_page(body: str) -> str:
     return _whole_page("start-report.js", "'none'", body)
 
 
+@cache
 def crew_page() -> str:
     return _whole_page("start-crew.js", "'self'", "")
 
 
 def _whole_page(script: str, may_ask: str, body: str) -> str:
     """Neither a file on disk nor a crew's link may load another file, so an import map gives each as a data URL."""
-    modules = {_name(file): _data_url("text/javascript", _with_bare_imports(file)) for file in _SCRIPTS}
+    modules = {name: _data_url("text/javascript", text) for name, text in _modules(f"scripts/{script}").items()}
     import_map, start = json.dumps({"imports": modules}), f'import "scripts/{script}";'
     style = "\n".join(map(_text, _STYLES))
     policy = f"default-src 'none'; connect-src {may_ask}; img-src data:; style-src {_hash(style)}"
@@ -46,6 +50,18 @@ def _whole_page(script: str, may_ask: str, body: str) -> str:
 def _page(policy: str, head: list[str], body: str) -> str:
     icon = _data_url("image/svg+xml", _text(ASSETS / "mark.svg"))
     return Template(_text(ASSETS / "page.html")).substitute(policy=policy, icon=icon, head="\n".join(head), body=body)
+
+
+def _modules(first: str) -> dict[str, str]:
+    """By name, the script and all that it imports."""
+    found: dict[str, str] = {}
+    wanted = [first]
+    while wanted:
+        if (name := wanted.pop()) not in found:
+            file = ASSETS / name
+            found[name] = _with_bare_imports(file)
+            wanted += (_name(file.parent / path) for path in _RELATIVE_IMPORT.findall(_text(file)))
+    return found
 
 
 def _with_bare_imports(file: Path) -> str:

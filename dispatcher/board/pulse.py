@@ -21,12 +21,13 @@ class Day(NamedTuple):
     end: Instant
 
 
-def pulse_of(store: Store, ledger: Ledger, now: Instant) -> dict[str, Any]:
+def pulse_of(store: Store, ledger: Ledger, now: Instant, *, with_risks: bool = True) -> dict[str, Any]:
     outages = (event for event in ledger.state.events.values() if event.kind == "outage")
     return {
         "now": now,
         "begins": _beginning(store, now),
-        "status": status_of(store, ledger, now).model_dump(),
+        "status": status_of(store, ledger, now, with_risks=with_risks).model_dump(),
+        "hasRisks": with_risks,
         "site": _outline(ledger.site),
         "days": [day._asdict() for day in days_of(store, ledger, now)],
         "outages": [

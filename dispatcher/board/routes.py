@@ -35,8 +35,8 @@ def board_routes(source: BoardSource) -> APIRouter:
         return Response(assets[name].read_bytes(), media_type=_MEDIA_TYPES[assets[name].suffix])
 
     @router.get("/board/pulse")
-    def pulse(request: Request) -> Response:
-        return _answer(request, latest.read())
+    def pulse(request: Request, at_once: bool = False) -> Response:
+        return _answer(request, latest.read(at_once=at_once))
 
     @router.get("/board/day")
     def day(request: Request, date: str) -> Response:

@@ -43,9 +43,10 @@ class Status(BaseModel):
     concerns: list[str] = Field(description="A sentence on each thing that is wrong now, worst first.")
 
 
-def status_of(store: Store, ledger: Ledger, now: Instant) -> Status:
+def status_of(store: Store, ledger: Ledger, now: Instant, *, with_risks: bool = True) -> Status:
+    """Finding why each box is at risk is the only slow part."""
     site, last, tally = ledger.site, store.batches.last("step"), tally_at(ledger.state, now)
-    at_risk, plan = tasks_at_risk(store, ledger, now), store.batches.last_plan()
+    at_risk, plan = tasks_at_risk(store, ledger, now) if with_risks else [], store.batches.last_plan()
     return Status(
         site=site.name,
         timezone=site.timezone,

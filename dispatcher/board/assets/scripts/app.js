@@ -18,6 +18,7 @@ import { workList } from "./views/work-list.js";
 import { empty } from "./widgets.js";
 
 const PULSE_MS = 3000;
+const FIRST_PULSE_MS = 200;
 const VIEWS = {
   timeline: { label: "Timeline", draw: timeline },
   map: { label: "Map", draw: map },
@@ -73,8 +74,10 @@ export function start(source, moreViews = {}) {
     if (!failure) await draw();
   }
 
+  const pause = () => (failure || !pulse || pulse.hasRisks ? PULSE_MS : FIRST_PULSE_MS);
+
   function keepBeating() {
-    beat().finally(() => source.isLive && setTimeout(whenVisible, PULSE_MS, keepBeating));
+    beat().finally(() => source.isLive && setTimeout(whenVisible, pause(), keepBeating));
   }
 
   watchTips(root);

@@ -13,6 +13,7 @@ export function figures(context) {
   const late = status.late_teu ? `; ${number(status.late_teu)} late` : "";
   const delivered = `of ${number(status.demand_teu)}${late}${trains}`;
   const stranded = status.stranded_teu ? `(${number(status.stranded_teu)} stranded)` : "so far";
+  const atRisk = context.pulse.hasRisks ? teu(status.at_risk_teu) : "…";
   const missed = `${number(behind)} missed ${stranded}`;
   return h(
     "section.figures",
@@ -20,7 +21,7 @@ export function figures(context) {
     context.source.isLive ? [health(context), nextStep(context.pulse)] : [outcome(context, behind), steps(context)],
     figure("Delivered", teu(status.delivered_teu), delivered, { view: site.hasDepartures ? "departures" : "tasks" }),
     figure("Waiting", teu(status.waiting_teu), "announced, not yet due", { view: "tasks" }),
-    figure("At risk", teu(status.at_risk_teu), missed, { view: "tasks" }, status.at_risk_teu ? "warn" : null),
+    figure("At risk", atRisk, missed, { view: "tasks" }, status.at_risk_teu ? "warn" : null),
     context.source.isLive ? lastGap(status.last_step) : meanGap(context.solves),
   );
 }
@@ -41,6 +42,7 @@ function health({ pulse, failure }) {
   if (failure) return verdict("bad", "No contact", "these figures are old", "timeline");
   const { concerns, status } = pulse;
   if (concerns.length) return verdict("warn", "Attention", `${count(concerns.length, "concern")}, above`, "tasks");
+  if (!pulse.hasRisks) return verdict(null, "Checking…", "looking for boxes at risk", "tasks");
   const outages = pulse.outages.filter((outage) => outage.start <= pulse.now).length;
   const note = outages ? `planning around ${count(outages, "outage")}` : "a plan covers the present";
   return verdict("good", "All is well", status.last_step ? note : "the first step is under way", "timeline");

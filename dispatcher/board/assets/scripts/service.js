@@ -35,7 +35,7 @@ export function service() {
   return {
     isLive: true,
     async pulse() {
-      const pulse = await get("pulse");
+      const pulse = await get("pulse", revision ? {} : { at_once: true });
       untilNextPulse.clear();
       if (pulse.revision !== revision) untilNextRevision.clear();
       revision = pulse.revision;

@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { HOUR, MINUTE, clamp, clock, instant, moment } from "../format.js";
-import { choose } from "../place.js";
+import { choose, redraw } from "../place.js";
 import { chosenTime, dayAt, planBetween } from "../plan.js";
 import { dayPicker, ticks } from "../time-controls.js";
 import { card, iconButton, legend, option, select } from "../widgets.js";
@@ -10,6 +10,8 @@ import { lane } from "./timeline-bars.js";
 import { groupsOf } from "./timeline-lanes.js";
 
 const ZOOMS = [2, 4, 8, 12, 24];
+const FIRST_LANES = 50;
+const REST_MS = 500;
 const LEGEND = [
   ["laden", "Travelling laden"],
   ["unladen", "Travelling empty"],
@@ -20,6 +22,8 @@ const LEGEND = [
   ["closed", "Closed or off shift"],
   ["laden draft", "Draft (solid is committed)"],
 ];
+
+let hasBeenDrawn = false;
 
 export async function timeline(context) {
   const { source, pulse, place, width } = context;
@@ -60,9 +64,19 @@ export async function timeline(context) {
       "div.timeline",
       axis(marks, scale, context),
       backdrop(marks, scale, pulse),
-      groups.filter(({ name }) => !shown || name === shown).map(group),
+      topFirst(groups.filter(({ name }) => !shown || name === shown)).map(group),
     ),
   );
+}
+
+function topFirst(groups) {
+  if (hasBeenDrawn) return groups;
+  hasBeenDrawn = true;
+  const later = new Set(groups.flatMap(({ lanes }) => lanes).slice(FIRST_LANES));
+  if (later.size) setTimeout(redraw, REST_MS);
+  return groups
+    .map(({ name, lanes }) => ({ name, lanes: lanes.filter((one) => !later.has(one)) }))
+    .filter(({ lanes }) => lanes.length);
 }
 
 function scaleOf(start, end, pixels) {
