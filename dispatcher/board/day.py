@@ -4,6 +4,7 @@ from typing import Any
 
 from dispatcher.board.arrivals import arrivals_on, unloading_of
 from dispatcher.board.departures import departures_of, slots_of
+from dispatcher.board.jobs import sizes_of
 from dispatcher.board.pulse import Day
 from dispatcher.board.stock import stock_of
 from dispatcher.store import Store
@@ -31,7 +32,7 @@ def plan_of(store: Store, ledger: Ledger, now: Instant, day: Day) -> dict[str, A
     return day._asdict() | {
         "horizonEnd": around.horizon_end,
         "moves": [
-            (*move[:10], teu(move))
+            (*move[:10], teu(move), sizes_of(state, move))
             for move in moves
             if move.start < day.end and (move.start >= day.start or move.end > day.start)
         ],

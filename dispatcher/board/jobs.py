@@ -5,6 +5,7 @@ from typing import Any
 from dispatcher.store import Store
 from models.history.ledger import Ledger
 from models.moves import Move
+from models.state.state import State
 from models.times import HOUR, NEVER, Instant, seconds_up
 
 _MOST_PUBLISHED = 10_000
@@ -23,7 +24,7 @@ def jobs_of(store: Store, ledger: Ledger, resource: str, now: Instant) -> dict[s
         "timezone": site.timezone,
         "tracking": site.planning.tracking,
         "names": {terminal.id: terminal.name for terminal in site.terminals if terminal.name},
-        "jobs": [_job(move) for move in sorted(jobs, key=lambda move: move.published_start)],
+        "jobs": [_job(ledger.state, move) for move in sorted(jobs, key=lambda move: move.published_start)],
         "revoked": [move.revokes for _, move in published if move.revokes],
     }
 
@@ -32,7 +33,12 @@ def is_job_of(move: Move, resource: str) -> bool:
     return resource in (move.resource, move.vehicle)
 
 
-def _job(move: Move) -> dict[str, Any]:
+def sizes_of(state: State, move: Move) -> list[int | None]:
+    """Of its boxes, in feet."""
+    return [state.boxes[name].size if name in state.boxes else None for name in move.boxes]
+
+
+def _job(state: State, move: Move) -> dict[str, Any]:
     return {
         "id": move.id,
         "action": move.action,
@@ -41,5 +47,6 @@ def _job(move: Move) -> dict[str, Any]:
         "to": move.target,
         "start": move.published_start,
         "boxes": move.boxes,
+        "sizes": sizes_of(state, move),
         "isStarted": move.progress == "started",
     }

@@ -36,12 +36,18 @@ def crew_page() -> str:
     return _whole_page("start-crew.js", "'self'", "")
 
 
+@cache
+def crew_worker() -> str:
+    return _text(ASSETS / "scripts" / "crew-worker.js")
+
+
 def _whole_page(script: str, may_ask: str, body: str) -> str:
     """Neither a file on disk nor a crew's link may load another file, so an import map gives each as a data URL."""
     modules = {name: _data_url("text/javascript", text) for name, text in _modules(f"scripts/{script}").items()}
     import_map, start = json.dumps({"imports": modules}), f'import "scripts/{script}";'
     style = "\n".join(map(_text, _STYLES))
-    policy = f"default-src 'none'; connect-src {may_ask}; img-src data:; style-src {_hash(style)}"
+    policy = f"default-src 'none'; connect-src {may_ask}; worker-src {may_ask}"
+    policy += f"; img-src data:; style-src {_hash(style)}"
     head = [f"<style>{style}</style>", f'<script type="importmap">{import_map}</script>']
     head.append(f'<script type="module">{start}</script>')
     return _page(f"{policy}; script-src data: {_hash(import_map)} {_hash(start)}", head, body)

@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 
 from dispatcher.store import Store
 from dispatcher.views.status import status_of
-from models.events import TRAIN_KINDS, Event
 from models.history.ledger import Ledger
 from models.port.site import Links, Site
-from models.state.state import State
 from models.times import Instant, instant, local
 
 
@@ -30,25 +28,8 @@ def pulse_of(store: Store, ledger: Ledger, now: Instant, *, with_risks: bool = T
         "hasRisks": with_risks,
         "site": _outline(ledger.site),
         "days": [day._asdict() for day in days_of(store, ledger, now)],
-        "outages": [
-            {"id": event.id, "target": event.target, "start": event.start, "end": event.end}
-            for event in outages
-            if max(now, event.start) < event.end
-        ],
-        "events": [
-            {"id": event.id, "kind": event.kind, "target": event.target, "end": event.end, "vehicle": event.vehicle}
-            for event in ledger.state.events.values()
-            if _still_matters(event, ledger.state, now)
-        ],
+        "outages": sum(event.start <= now < event.end for event in outages),
     }
-
-
-def _still_matters(event: Event, state: State, now: Instant) -> bool:
-    """Of what a dispatcher decides or hears of trains and tasks. Outages are listed apart."""
-    if event.kind in TRAIN_KINDS:
-        departure, arrival = state.departure(event.target), state.arrival(event.target)
-        return now < (departure.departs if departure else arrival.leaves if arrival else now)
-    return event.kind in ("hold", "assign") and now < event.end
 
 
 def days_of(store: Store, ledger: Ledger, now: Instant) -> list[Day]:
@@ -88,6 +69,8 @@ def _outline(site: Site) -> dict[str, Any]:
             }
             for terminal in site.terminals
         ],
+        "destinations": sorted({slot.destination for slot in site.slot.values()}),
+        "hasTracking": site.planning.tracking,
         "hasDepartures": bool(site.slot),
         "hasArrivals": bool(site.arrival),
         "trucks": list(site.truck),

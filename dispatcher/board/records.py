@@ -1,16 +1,19 @@
 """What the dispatcher has done: its solves, and the files that it read."""
 
-from collections import Counter
 from pathlib import PurePath
 from typing import Any
 
 from dispatcher.store import Store
+from dispatcher.store.batches import BatchRecord
+from dispatcher.views.changes import change_by, count_changes
 from dispatcher.views.summary import step_record
+from models.events import Event
 from models.moves import Move
 from models.port.site import Site
 
 MOST_BATCHES = 200
-_MOST_CHANGES = 20
+_MOST_CHANGES, _MOST_RETIMINGS = 20, 5
+_MOST_CAUSES = 20
 _MOST_MOVES = 100
 _MOST_FILES = 100
 _MOST_PROBLEMS = 200
@@ -43,24 +46,49 @@ def feeds_of(store: Store) -> list[dict[str, Any]]:
 def changes_of(store: Store) -> list[dict[str, Any]]:
     """What was published between steps, the latest first: how many moves of each sort, and the first of them."""
     recent = store.batches.after(store.batches.last_sequence() - MOST_BATCHES)
+    # With tracking, moves may be retimed every minute, which must not push the replans off the list.
+    retimings = [batch for batch in recent if batch.kind == "revocation" and not batch.revoked][-_MOST_RETIMINGS:]
+    others = [batch for batch in recent if batch.kind == "replan" or batch.revoked][-_MOST_CHANGES:]
     found = []
-    for batch in [batch for batch in reversed(recent) if batch.kind != "step" or batch.revoked][:_MOST_CHANGES]:
+    for batch in sorted([*retimings, *others], key=lambda batch: -batch.sequence):
         moves = store.batches.moves_of(batch)
-        causes = dict.fromkeys((move.reason, move.cause) for move in moves if move.reason)
         found.append(
             {
                 "name": batch.name,
                 "at": batch.committed,
-                "causes": list(causes),
-                "counts": Counter(map(_change, moves)),
-                "moves": [(_change(move), _original(store, move)) for move in moves[:_MOST_MOVES]],
+                "causes": _causes(store, batch, moves),
+                "gain": batch.quality.gained_teu if batch.quality else None,
+                "counts": count_changes(move.action for move in moves),
+                "moves": [(change_by(move.action), _original(store, move)) for move in moves[:_MOST_MOVES]],
             }
         )
     return found
 
 
-def _change(move: Move) -> str:
-    return {"revoke": "revoked", "retime": "retimed"}.get(move.action, "added")
+def _causes(store: Store, batch: BatchRecord, moves: list[Move]) -> list[tuple[str, str | None]]:
+    """Each is a kind of news, and the equipment, train, task or move that it is about."""
+    given: list[tuple[str, str | None]] = [(move.reason, move.cause) for move in moves if move.reason]
+    if batch.kind == "replan" and batch.quality:
+        given.append(("replan", batch.quality.cause))
+    first = list(dict.fromkeys(given))[:_MOST_CAUSES]
+    return list(dict.fromkeys(_described(store, reason, cause, batch) for reason, cause in first))
+
+
+def _described(store: Store, reason: str, cause: str | None, batch: BatchRecord) -> tuple[str, str | None]:
+    if cause is None or reason in ("cancelled", "revised"):
+        return reason, cause
+    rows = store.feeds.event_rows(cause, max(batch.committed, batch.step))
+    event = next((row for row in rows if not row.cancelled), None)
+    if event is None:
+        return "demand" if reason == "replan" else reason, cause
+    if reason == "replan":
+        reason = "taken_back" if rows[0].cancelled else "ended" if _has_ended(event, batch) else event.kind
+    move = store.batches.move(event.target)
+    return reason, (move.carrier or move.resource) if move else event.target
+
+
+def _has_ended(event: Event, batch: BatchRecord) -> bool:
+    return event.kind in ("outage", "hold") and event.end <= batch.committed
 
 
 def _original(store: Store, move: Move) -> tuple[Any, ...]:

@@ -7,6 +7,7 @@ from fastapi.responses import HTMLResponse
 from pydantic_core import to_json
 
 from dispatcher.board.day import plan_of
+from dispatcher.board.in_force import in_force
 from dispatcher.board.latest_pulse import LatestPulse
 from dispatcher.board.page import ASSETS, board_page
 from dispatcher.board.pulse import days_of
@@ -63,6 +64,10 @@ def board_routes(source: BoardSource) -> APIRouter:
     @router.get("/board/changes")
     def changes(request: Request) -> Response:
         return _answer(request, changes_of(source.store))
+
+    @router.get("/board/in-force")
+    def news_in_force(request: Request) -> Response:
+        return _answer(request, in_force(source.store, source.ledger, source.now()))
 
     @router.get("/board/feeds")
     def feeds(request: Request) -> Response:

@@ -1,13 +1,13 @@
 """`replan`: ask the running service to plan again."""
 
 import time
-from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from adapters.problems import refusal
 from dispatcher.cli.options import AsJson, Folder
 from dispatcher.cli.short_time import short_time
 from dispatcher.cli.terminal import print_json, print_table
+from dispatcher.views.changes import count_changes
 
 if TYPE_CHECKING:
     from dispatcher.store import Store
@@ -25,15 +25,15 @@ def replan(folder: Folder, as_json: AsJson = False) -> None:
         site, before = store.ledger().site, store.batches.last_sequence()
         # A step's search may have just begun, and the replan's follows it.
         _ask_and_wait(store, 2 * site.planning.time_limit_seconds + _SPARE_SECONDS)
-        moves = [
-            dict(move) for batch in store.batches.after(before) for move in batch_of(store, batch, site.zone).moves
-        ]
-    counts = Counter({"revoke": "revoked", "retime": "retimed"}.get(str(move["action"]), "added") for move in moves)
+        batches = store.batches.after(before)
+        moves = [dict(move) for batch in batches for move in batch_of(store, batch, site.zone).moves]
+    counts = count_changes(str(move["action"]) for move in moves)
+    gain = sum(batch.quality.gained_teu or 0 for batch in batches if batch.quality)
     if as_json:
-        print_json({change: counts[change] for change in ("added", "retimed", "revoked")} | {"moves": moves})
+        print_json(counts | {"gained_teu": gain, "moves": moves})
     elif moves:
         print(f"Planned again. Moves added: {counts['added']:,}; retimed: {counts['retimed']:,};", end=" ")
-        print(f"revoked: {counts['revoked']:,}.\n")
+        print(f"revoked: {counts['revoked']:,}. TEU on time: {gain:+,}.\n")
         _print_moves(moves)
     else:
         print("Planned again. No committed move changes.")

@@ -28,6 +28,7 @@ from models.moves import Move
 from models.planning.plan import Plan
 from models.port.site import Site
 from models.rules.period import split_at
+from models.state.totals import tally_at
 from models.times import DAY, Instant
 
 BURST_SECONDS = 15
@@ -248,11 +249,12 @@ class Engine:
         ledger, moves = amendment(
             before, revision, start, period, self._numbered, cause, withheld, gives_notice=not is_waiting
         )
+        gain = _teu_gained(self.ledger, ledger, (last.quality or revision.plan.quality).horizon_end) if moves else None
         with self.store.database.transaction():
             batches.set_standing((move.id for move in withheld), stands=True)
             batches.track(relisted)
             self.store.settings.withheld = ()
-            quality = revision.plan.quality
+            quality = replace(revision.plan.quality, cause=cause, gained_teu=gain)
             batch = self.store.batches.add("replan", start, last.period_end, now, moves, quality) if moves else None
             self.store.settings.draft = ledger.draft
             self.store.settings.last_replan = LastReplan(now, start)
@@ -299,3 +301,7 @@ class Engine:
             solver=quality.solver,
             outcome=quality.outcome,
         )
+
+
+def _teu_gained(before: Ledger, after: Ledger, until: Instant) -> int:
+    return tally_at(after.drafted[1], until).delivered_teu - tally_at(before.drafted[1], until).delivered_teu

@@ -141,6 +141,27 @@ class Feeds:
         )
         return [decode(Event, body) for (body,) in self._database.rows(query, known)]
 
+    def event_rows(self, name: str, known_by: Instant) -> list[Event]:
+        """The last rows of one id, the latest first. Reports are among them, though they are never replayed."""
+        query = "SELECT body FROM facts INDEXED BY facts_by_name WHERE kind = 'event' AND name = ? AND known <= ?"
+        rows = self._database.rows(f"{query} ORDER BY announced DESC, id DESC LIMIT 3", name, known_by)
+        return [decode(Event, body) for (body,) in rows]
+
+    def last_words_of(self, file_name: str, since: Instant) -> list[tuple[Task, Task | None]]:
+        """The demand rows of posted files so named that no other has followed, each with the row that it replaced."""
+        query = (
+            "SELECT body, (SELECT body FROM facts WHERE kind = 'task' AND name = own.name AND id != own.id"
+            " AND known IS NOT NULL"
+            " AND NOT (json_extract(body, '$.cancelled') AND json_extract(own.body, '$.cancelled'))"
+            " ORDER BY announced DESC, id DESC LIMIT 1)"
+            " FROM facts AS own INDEXED BY facts_by_time WHERE known >= ?2 AND kind = 'task'"
+            " AND file IN (SELECT id FROM files WHERE name = ?1 AND source = 'api')"
+            " AND NOT EXISTS (SELECT 1 FROM facts WHERE kind = 'task' AND name = own.name AND known IS NOT NULL"
+            " AND (announced, id) > (own.announced, own.id)) ORDER BY id"
+        )
+        rows = self._database.rows(query, file_name, since)
+        return [(decode(Task, row), earlier and decode(Task, earlier)) for row, earlier in rows]
+
     def has_later_row(self, row: Row) -> bool:
         """Whether a row with its id that was announced later is known, if only as a repeat."""
         query = (

@@ -22,6 +22,8 @@ def port_concerns(store: Store, ledger: Ledger, at_risk: Sequence[TaskAtRisk], n
     found = [_on_rejected(store, file) for file in rejected[:_MOST_NAMED]]
     if more := rejected[_MOST_NAMED:]:
         found.append(f"Also rejected, whole or in part: {_listed([file.name for file in more])}. See rejected/.")
+    if short := short_trains(ledger, now):
+        found.append(f"Falling short of the minimum load: {_listed(short)}.")
     if at_risk:
         teu = sum(task.teu for task in at_risk)
         found.append(f"{teu:,} TEU at risk of being late: {_listed([task.task for task in at_risk])}.")
@@ -29,15 +31,9 @@ def port_concerns(store: Store, ledger: Ledger, at_risk: Sequence[TaskAtRisk], n
         found.append(
             f"{sum(missed.values()):,} TEU overdue in the last day, and not yet gone: {_listed(list(missed))}."
         )
-    return found + (_on_crews(store, ledger, now) if ledger.site.planning.tracking else [])
-
-
-def _on_crews(store: Store, ledger: Ledger, now: Instant) -> list[str]:
-    troubles = {
-        "Falling short of the minimum load": short_trains(ledger, now),
-        "No longer reporting": silent_crews(store, ledger, now),
-    }
-    return [f"{trouble}: {_listed(names)}." for trouble, names in troubles.items() if names]
+    if ledger.site.planning.tracking and (silent := silent_crews(store, ledger, now)):
+        found.append(f"No longer reporting: {_listed(silent)}.")
+    return found
 
 
 def _on_rejected(store: Store, file: FileRecord) -> str:

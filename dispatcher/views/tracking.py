@@ -55,7 +55,7 @@ def tracking_of(store: Store, ledger: Ledger, now: Instant) -> Tracking:
     return Tracking(
         unconfirmed=len(_unconfirmed(ledger, now)),
         silent=silent_crews(store, ledger, now),
-        short_trains=short_trains(ledger, now) if is_on else [],
+        short_trains=short_trains(ledger, now),
         buffer_minutes=buffer_seconds(learnt) // MINUTE,
         work=[
             WorkPace(

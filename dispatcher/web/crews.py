@@ -10,12 +10,14 @@ from pydantic import BaseModel, Field
 from adapters.problems import has_error, quoted
 from adapters.protocols import Delivery
 from dispatcher.board.jobs import is_job_of, jobs_of
-from dispatcher.board.page import crew_page
+from dispatcher.board.page import crew_page, crew_worker
 from dispatcher.web.backend import Backend
 from dispatcher.web.crew_links import CrewLinks
+from models.times import HOUR
 
 CREW_PATH = "/crew/"
 WITHDRAWN = "This link is wrong, or has been withdrawn. Ask the dispatcher for a new one."
+_KEPT_SECONDS = 12 * HOUR
 
 
 class Crew(BaseModel):
@@ -43,7 +45,12 @@ def crew_routes(running: Backend, links: CrewLinks) -> APIRouter:
 
     @router.get(CREW_PATH + "{key}", dependencies=[Depends(crew)])
     def page() -> Response:
-        return HTMLResponse(crew_page())
+        """It holds no job, so a phone may keep it, and open it again where there is no signal."""
+        return HTMLResponse(crew_page(), headers={"Cache-Control": f"private, max-age={_KEPT_SECONDS}"})
+
+    @router.get(CREW_PATH + "{key}/worker.js", dependencies=[Depends(crew)])
+    def worker(key: str) -> Response:
+        return Response(crew_worker(), media_type="text/javascript", headers={"Service-Worker-Allowed": f"../{key}"})
 
     @router.get(CREW_PATH + "{key}/jobs")
     def jobs(resource: Annotated[str, Depends(crew)]) -> dict[str, Any]:

@@ -30,6 +30,10 @@ class Quality:
     warnings: tuple[str, ...] = ()
     licence_failed: bool = False
     """Gurobi was wanted, its licence did not answer, and HiGHS planned instead."""
+    cause: str | None = None
+    """Of a replan: the id of the first news that called for it."""
+    gained_teu: int | None = None
+    """Of a replan: how many more TEU it delivers than the plan as the news left it, in the last step's horizon."""
 
     @property
     def gap(self) -> float:

@@ -65,7 +65,7 @@ def preview(view, kind, fields):
 
 def confirm(view):
     view.get_by_role("button", name="Confirm").click()
-    expect(view.get_by_role("status").first).to_have_text("1 row taken")
+    expect(view.get_by_role("status").first).to_have_text("Confirmed")
 
 
 def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_taken_back(service, read):
@@ -84,7 +84,7 @@ def test_an_outage_is_previewed_confirmed_in_site_time_listed_as_a_change_and_ta
     expect(reader.lane("R/crane-1").locator(".bar")).to_have_text(["Out of service"])
 
     change = reader.open("Changes").locator("details").last
-    expect(change.locator("summary")).to_contain_text("Breakdown (R/crane-1")
+    expect(change.locator("summary")).to_contain_text("Breakdown (R/crane-1)")
     expect(view.locator("tr", has_text=f"Depart from R for {PLACE}")).to_contain_text("revoked")
 
     reader.open("Actions").get_by_role("button", name="Take back").click()
@@ -126,11 +126,52 @@ def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(serv
             "S3@2027-03-01 may leave below its minimum",
             "NOON is held until Mon 1 Mar 07:00",
             f"NOON is given to {TRUCK}",
+            "MSCU4812009 now has priority 9",
+            "LATE is cancelled",
         ]
     )
     expect(reader.figure("Waiting")).to_have_text("9 TEU")
     reader.open("Tasks").get_by_role("searchbox").fill("mscu 481200 9")
     expect(view.locator(".facts")).to_contain_text("Priority9")
+
+    view.get_by_role("link", name="Change").click()
+    expect(view.get_by_label("Task or container")).to_have_value("MSCU4812009")
+    view.get_by_role("button", name="Take back: LATE").click()
+    expect(reader.figure("Waiting")).to_have_text("10 TEU")
+    view.get_by_role("button", name="Take back: MSCU4812009").click()
+    expect(view.locator(".entries li")).to_have_count(5)
+    task = service.get("/board/task?id=MSCU4812009").json()
+    assert (task["priority"], task["size"], task["cancelled"]) == (1, 40, False)
+
+
+def test_a_failed_move_is_reported_from_its_work_list_by_keyboard_alone(service, read):
+    reader = read(service.url + "/#work")
+    page, view = reader.page, reader.page.locator(".view")
+
+    def tab_to(element):
+        expect(element).to_be_visible()
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if element.evaluate("node => node === document.activeElement"):
+                return
+        raise AssertionError(f"Tab never reaches {element}")
+
+    def press(element):
+        tab_to(element)
+        page.keyboard.press("Enter")
+
+    press(view.get_by_role("link", name="Report").first)
+    tab_to(view.get_by_label("API token"))
+    page.keyboard.type(TOKEN)
+    press(view.get_by_role("button", name="Preview"))
+    expect(view.get_by_role("button", name="Confirm")).to_be_visible()
+    expect(view.get_by_role("button", name="Preview")).to_be_focused()
+    press(view.get_by_role("button", name="Confirm"))
+    expect(view.locator(".entries li")).to_contain_text(f"“Load {TRUCK} at {QUAY}”, did not happen")
+    first = next(move for move in service.moves() if move["vehicle"] == TRUCK)
+    service.wait_for(lambda: any(move.get("revokes") == first["id"] for move in service.moves()))
+    press(view.get_by_role("button", name="Take back"))
+    expect(view.locator(".entries li")).to_have_count(0)
 
 
 def test_a_refresh_keeps_the_readers_place_and_a_silent_service_is_noticed(service, read):

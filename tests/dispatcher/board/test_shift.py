@@ -50,10 +50,12 @@ def test_a_shift(service, read):
     minute = int(ends[:2]) * 60 + int(ends[3:])
     set_clock(service, minute)
     page.reload()
-    expect(job).to_be_visible()
+    expect(job).to_contain_text("40 ft")
+    page.evaluate("navigator.serviceWorker.ready")
 
     page.context.set_offline(True)
     job.get_by_role("button", name="Done").click()
+    page.reload()
     expect(page.get_by_role("status")).to_contain_text("1 tap will be sent later")
     expect(job).to_contain_text(f"Drive from {QUAY} to R")
     set_clock(service, minute + 3)
@@ -80,6 +82,25 @@ def test_a_shift(service, read):
     expect(view).to_contain_text("S10@2027-03-01 is delayed until Mon 1 Mar 10:30")
     expect(desk.page.get_by_role("alert")).to_contain_text("The file junk.csv was rejected")
     desk.expect_refusals(422)
+
+    view.get_by_role("button", name="End now").click()
+    expect(view).to_contain_text("Ended")
+    set_clock(service, minute + 6)
+    set_clock(service, minute + 7)
+    # With the truck back, both 40 ft boxes make the 03:00 train after all, and NOON's three have a way too.
+    expect(desk.open("Changes").locator("summary").first).to_contain_text("7 more TEU on time")
+    second = job.get_attribute("data-move")
+    job.get_by_role("button", name="Started").click()
+    expect(job.locator(".badge").first).to_have_text("Started")
+    service.wait_for(lambda: [log["file"] for log in service.logs("file taken")].count("crew.json") == 3)
+    set_clock(service, minute + 8)
+    assert second in dict(reports(service))
+    job.get_by_role("button", name="Problem").click()
+    with page.expect_response("**/taps"):
+        job.get_by_role("button", name="It cannot be done").click()
+    set_clock(service, minute + 9)
+    assert second in [move.get("revokes") for move in service.moves()]
+    expect(desk.open("Actions").locator(".entries").first).to_contain_text("did not happen")
 
     view.get_by_role("button", name="Withdraw").click()
     expect(page.locator("main")).to_have_text("This link has been withdrawn. Ask the dispatcher for a new one.")

@@ -47,6 +47,7 @@ def test_an_arrival_shows_what_comes_off_and_what_is_left_aboard(read, report):
         view.get_by_role("button", name="Export").click()
     rows = csv.DictReader(download.value.path().read_text("utf-8-sig").splitlines())
     assert [(row["start"], row["box"][:-1]) for row in rows] == [("00:30", "'=IN#"), ("00:35", "'=IN#")]
+    expect(view.locator(".order-boxes small")).to_have_text(["20 ft"] * 2)
 
     reader.open("Tasks").get_by_role("searchbox").fill("A@2027-03-01")
     expect(view.get_by_label("The way of =IN").locator(".place")).to_have_text(["Arrival A", "R yard", "At D"])
@@ -68,9 +69,10 @@ def test_closed_hours_are_shaded_and_stock_follows_boxes_from_a_yard_to_a_depot(
 
 
 def test_a_port_with_no_trains_speaks_of_none_and_finds_a_box_as_it_is_painted(read, tmp_path):
-    reader = read(report_of(tmp_path, NO_TRAINS, YARD_TO_DEPOT))
+    reader = read(report_of(tmp_path, NO_TRAINS.replace('"D", kind', '"D", name = "<u>Dock</u>", kind'), YARD_TO_DEPOT))
     expect(reader.page.locator('[data-figure="Delivered"]')).to_have_text("Delivered2 TEUof 2")
     expect(reader.page.get_by_role("navigation")).to_have_text("TimelineMapTasksWork listsSolvesFeeds")
     view = reader.open("Tasks")
+    assert reader.rows()[0][:3] == ["MSCU4812009", "R", "<u>Dock</u> (D)"]
     view.get_by_role("searchbox").fill("MSCU 481200 9")
-    expect(view.locator("summary")).to_contain_text("MSCU4812009Unloaded at D, Mon 1 Mar 02:")
+    expect(view.locator("summary")).to_contain_text("MSCU4812009Unloaded at <u>Dock</u> (D), Mon 1 Mar 02:")

@@ -125,7 +125,7 @@ def test_terminals_without_positions_stand_as_far_apart_as_their_travel_times(re
 
 def test_departures_give_each_slots_load_against_its_minimum_and_capacity(reader, subject):
     view = reader.open("Departures")
-    assert reader.rows() == [
+    assert [row[:8] for row in reader.rows()] == [
         ["03:00", "S3", "R", PLACE, "", "4 / 4", "2", "Committed" if subject.is_live else "Departed"],
         ["10:00", "S10", "R", PLACE, "", "3 / 4", "2", "Draft"],
         ["20:00", "S20", "any of M, R", PLACE, "", "0 / 8", "4", "No train"],
@@ -194,12 +194,14 @@ def test_solves_and_feeds_list_what_was_done(reader):
     expect(files.filter(has_text="events.csv")).to_contain_text("1 row taken")
 
 
-def test_every_view_fits_a_phone(read, subject):
+def test_every_view_fits_a_phone_and_its_controls_take_the_keyboard(read, subject):
     reader = read(subject.url, viewport=PHONE)
     expect(reader.page.locator(".view")).to_be_visible()
     tabs = reader.page.get_by_role("navigation").get_by_role("link").all_inner_texts()
     assert ("Actions" in tabs) == subject.is_live
     for tab in tabs:
         view = reader.open(tab)
+        mouse_only = "all => all.filter(n => (n.onclick || n.oninput || n.onchange) && n.tabIndex < 0).length"
+        assert view.locator("*:not(.fields)").evaluate_all(mouse_only) == 0, tab
         parts = view.locator(".card, td, select, svg")
         assert max(parts.evaluate_all("all => all.map(p => p.getBoundingClientRect().right)")) <= PHONE["width"], tab

@@ -6,6 +6,7 @@ import { useZone } from "./format.js";
 import { masthead, notices, tabs } from "./frame.js";
 import { currentPlace, watchPlace } from "./place.js";
 import { NoAnswer } from "./service.js";
+import { useNames } from "./terminals.js";
 import { watchTips } from "./tooltip.js";
 import { arrivals } from "./views/arrivals.js";
 import { departures } from "./views/departures.js";
@@ -18,7 +19,7 @@ import { workList } from "./views/work-list.js";
 import { empty } from "./widgets.js";
 
 const PULSE_MS = 3000;
-const FIRST_PULSE_MS = 200;
+const EAGER_PULSE_MS = 400;
 const VIEWS = {
   timeline: { label: "Timeline", draw: timeline },
   map: { label: "Map", draw: map },
@@ -33,7 +34,8 @@ const VIEWS = {
 export function start(source, moreViews = {}) {
   const root = document.getElementById("app");
   const views = { ...VIEWS, ...moreViews };
-  let pulse, failure, recordedSolves, shown;
+  let pulse, failure, recordedSolves, shown, timer;
+  let eagerUntil = 0;
   let latestDraw = 0;
 
   function paint() {
@@ -64,6 +66,7 @@ export function start(source, moreViews = {}) {
       pulse = await source.pulse();
       failure = null;
       useZone(pulse.site.timezone);
+      useNames(pulse.site.terminals.map(({ id, name }) => [id, name]));
       document.title = `${pulse.site.name} · ITT Dispatcher`;
       if (!source.isLive) recordedSolves = await source.solves();
     } catch (error) {
@@ -74,14 +77,27 @@ export function start(source, moreViews = {}) {
     if (!failure) await draw();
   }
 
-  const pause = () => (failure || !pulse || pulse.hasRisks ? PULSE_MS : FIRST_PULSE_MS);
+  const isEager = () => !failure && (pulse?.hasRisks === false || performance.now() < eagerUntil);
+  const pause = () => (isEager() ? EAGER_PULSE_MS : PULSE_MS);
+
+  function hurry() {
+    eagerUntil = performance.now() + PULSE_MS;
+    if (timer) wake();
+  }
 
   function keepBeating() {
-    beat().finally(() => source.isLive && setTimeout(whenVisible, pause(), keepBeating));
+    beat().finally(() => source.isLive && (timer = setTimeout(wake, pause())));
+  }
+
+  function wake() {
+    clearTimeout(timer);
+    timer = null;
+    whenVisible(keepBeating);
   }
 
   watchTips(root);
   watchPlace(() => pulse && draw());
+  addEventListener("posted", hurry);
   addEventListener("resize", () => pulse && draw());
   keepBeating();
 }

@@ -2,7 +2,7 @@
 // focus, selection and open rows. A string is only ever written as a text node or an attribute, never as markup.
 
 const SVG = "http://www.w3.org/2000/svg";
-const PROPERTIES = /^(on[a-z]+|tip|value|checked)$/;
+const PROPERTIES = /^(on[a-z]+|tip|value|defaultValue|checked)$/;
 const descriptions = new WeakMap();
 
 /** `selector` is a tag with any classes: `td.number`. Props may come first. A false or null child keeps its place. */

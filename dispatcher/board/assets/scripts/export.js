@@ -2,12 +2,12 @@
 
 import { exactClock, longDate } from "./format.js";
 
-const HEADINGS = ["move", "day", "start", "end", "action", "resource", "vehicle", "from", "to", "box"];
+const HEADINGS = ["move", "day", "start", "end", "action", "resource", "vehicle", "from", "to", "box", "size"];
 
 /** A spreadsheet would run a cell that begins like a formula. */
 const cell = (text) => `"${(text || "").replace(/^\s*[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
 
-function rowsOf({ id, start, end, action, resource, vehicle, from, to, boxes }) {
+function rowsOf({ id, start, end, action, resource, vehicle, from, to, boxes, sizes }) {
   const move = [
     id || "draft",
     longDate(start),
@@ -19,7 +19,7 @@ function rowsOf({ id, start, end, action, resource, vehicle, from, to, boxes }) 
     from,
     to,
   ];
-  return (boxes.length ? boxes : [""]).map((box) => [...move, box]);
+  return (boxes.length ? boxes : [""]).map((box, index) => [...move, box, String(sizes[index] || "")]);
 }
 
 export function exportMoves(name, moves) {

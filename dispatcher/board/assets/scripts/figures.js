@@ -43,7 +43,7 @@ function health({ pulse, failure }) {
   const { concerns, status } = pulse;
   if (concerns.length) return verdict("warn", "Attention", `${count(concerns.length, "concern")}, above`, "tasks");
   if (!pulse.hasRisks) return verdict(null, "Checking…", "looking for boxes at risk", "tasks");
-  const outages = pulse.outages.filter((outage) => outage.start <= pulse.now).length;
+  const { outages } = pulse;
   const note = outages ? `planning around ${count(outages, "outage")}` : "a plan covers the present";
   return verdict("good", "All is well", status.last_step ? note : "the first step is under way", "timeline");
 }

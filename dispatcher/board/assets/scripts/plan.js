@@ -4,8 +4,8 @@ import { clamp } from "./format.js";
 
 const decoded = new WeakMap();
 
-export function moveOf([kind, action, resource, vehicle, from, to, start, end, boxes, id, teu]) {
-  return { kind, action, resource, vehicle, from, to, start, end, boxes, id, teu, isDraft: !id };
+export function moveOf([kind, action, resource, vehicle, from, to, start, end, boxes, id, teu, sizes]) {
+  return { kind, action, resource, vehicle, from, to, start, end, boxes, id, teu, sizes, isDraft: !id };
 }
 
 export async function planOf(source, day) {

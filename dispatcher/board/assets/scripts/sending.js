@@ -28,9 +28,11 @@ export function show(name, content, isAwaited = false) {
 export function form(name, label, submit, ...fields) {
   const onsubmit = (event) => {
     event.preventDefault();
-    submit(new FormData(event.target));
+    if (!isAwaited(name)) submit(new FormData(event.target));
   };
-  return [h("form.form", { onsubmit }, fields, h("button.primary", { disabled: isAwaited(name) }, label)), reply(name)];
+  // A button that is really disabled would lose the keyboard's focus.
+  const send = h("button.primary", { "aria-disabled": isAwaited(name) && "true" }, label);
+  return [h("form.form", { onsubmit }, fields, send), reply(name)];
 }
 
 export const asJson = (content) => new Blob([JSON.stringify(content)], { type: "application/json" });
@@ -44,6 +46,7 @@ export async function post(name, address, body, describe, meanwhile = "Sendingâ€
     const headers = { Authorization: `Bearer ${token.trim()}` };
     const response = await fetch(address, { method: "POST", body, headers });
     const answer = await response.json();
+    dispatchEvent(new Event("posted"));
     if (response.ok || answer.problems) show(name, describe(answer));
     else refuse(`Refused: ${answer.detail}`);
   } catch {
@@ -51,7 +54,14 @@ export async function post(name, address, body, describe, meanwhile = "Sendingâ€
   }
 }
 
-export const sendRow = (name, row) => post(name, "api/files?name=board.json", asJson([row]), rowsTaken);
+/** `done` is what to say if the row is taken. */
+export function sendRow(name, file, row, done) {
+  const describe = ({ taken, problems }) => [
+    taken.length ? badge("good", done) : badge("bad", "Not taken"),
+    problems.length > 0 && problemTable(problems),
+  ];
+  post(name, `api/files?name=${file}`, asJson([row]), describe);
+}
 
 export function rowsTaken({ taken, problems }) {
   return [

@@ -44,6 +44,7 @@ export function service() {
     day: (date) => remembered(untilNextRevision, "day", { date }),
     solves: () => remembered(untilNextPulse, "solves"),
     changes: () => remembered(untilNextPulse, "changes"),
+    inForce: () => remembered(untilNextPulse, "in-force"),
     crews: () => remembered(untilNextPulse, "crews"),
     feeds: () => remembered(untilNextPulse, "feeds"),
     tasks: (text) => remembered(untilNextPulse, "tasks", { text }),

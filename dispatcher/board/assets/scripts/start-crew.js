@@ -1,16 +1,17 @@
 // A crew's phone page: the next job first, what has changed since they last looked, and their reports.
 
 import { h, render } from "./dom.js";
-import { clock, count, useZone } from "./format.js";
+import { clock, count, moment, useZone } from "./format.js";
 import { addTap, ask, forgetRefused, keep, kept, sendTaps, taps } from "./taps.js";
+import { useNames } from "./terminals.js";
 import { badge, button, empty } from "./widgets.js";
-import { orderOf } from "./wording.js";
+import { orderOf, sizeOf } from "./wording.js";
 
 const REFRESH_MS = 3000;
-let work = null;
+let work = kept("work", null);
 // The service's clock less the phone's, which may be wrong.
-let clockOffset = 0;
-let contact = "good";
+let clockOffset = kept("offset", 0);
+let contact = "awaited";
 let doubted = null;
 let wake = () => {};
 
@@ -18,12 +19,13 @@ async function refresh() {
   await sendTaps();
   const reply = await ask("jobs");
   contact = reply && reply.ok ? "good" : reply && reply.status === 403 ? "withdrawn" : "lost";
+  if (contact === "withdrawn") keep("work", null);
   if (contact !== "good") return;
   const answer = await reply.json();
   work = answer;
   clockOffset = answer.now - Date.now() / 1000;
-  useZone(answer.timezone);
-  document.title = answer.resource;
+  keep("work", work);
+  keep("offset", clockOffset);
   if (!kept("seen", null)) keep("seen", answer.jobs);
   // A crew may have read a job without pressing Seen, and must still be told when it is revoked.
   const isGone = ({ id }) => answer.revoked.includes(id) && !answer.jobs.some((job) => job.id === id);
@@ -40,16 +42,13 @@ const hasTap = (job, ...events) =>
   taps().some((t) => t.move === job.id && events.includes(t.event) && t.state !== "refused");
 
 function tap(job, event) {
-  addTap({ move: job.id, event, at: Math.floor(Date.now() / 1000 + clockOffset), words: words(job) });
+  addTap({ move: job.id, event, at: Math.floor(Date.now() / 1000 + clockOffset), words: orderOf(job) });
   doubted = null;
   paint();
   wake();
 }
 
-function words(job) {
-  const named = (id) => (Object.hasOwn(work.names, id) ? `${work.names[id]} (${id})` : id);
-  return orderOf({ ...job, from: named(job.from), to: named(job.to) });
-}
+const boxesOf = (job) => job.boxes.map((box, index) => h("p", h("b", box), " ", h("span", sizeOf(job, index))));
 
 function changeOf(job, seen) {
   const before = seen.find(({ id }) => id === job.id);
@@ -89,8 +88,8 @@ function jobCard(job, index, seen) {
       isStarted && badge("active", "Started"),
       change && badge("warn", change),
     ),
-    h("h2", words(job)),
-    h("p", job.boxes.join(", ")),
+    h("h2", orderOf(job)),
+    boxesOf(job),
     index === 0 ? tools : h("details", h("summary", "Report"), tools),
   );
 }
@@ -109,7 +108,8 @@ function notices(jobs, seen) {
   return h(
     "div.stack",
     { role: "status" },
-    contact === "lost" && notice("bad", `No signal. These jobs are from ${clock(work.now)}.`),
+    contact === "awaited" && notice("warn", `Looking for news. These jobs are from ${moment(work.now)}.`),
+    contact === "lost" && notice("bad", `No signal. These jobs are from ${moment(work.now)}.`),
     contact === "lost" &&
       waiting > 0 &&
       notice("warn", `${count(waiting, "tap")} will be sent later. Keep this page open.`),
@@ -123,7 +123,7 @@ function notices(jobs, seen) {
       notice(
         "warn",
         h("b", "Your jobs have changed."),
-        revoked.map((job) => h("p", `Do not do: ${clock(job.start)} ${words(job)} ${job.boxes.join(", ")}`)),
+        revoked.map((job) => h("p", `Do not do: ${clock(job.start)} ${orderOf(job)} ${job.boxes.join(", ")}`)),
         button("Seen", then(acknowledge)),
       ),
   );
@@ -132,6 +132,9 @@ function notices(jobs, seen) {
 function page() {
   if (contact === "withdrawn") return notice("bad", "This link has been withdrawn. Ask the dispatcher for a new one.");
   if (!work) return notice("bad", "No signal. This page keeps trying.");
+  useZone(work.timezone);
+  useNames(Object.entries(work.names));
+  document.title = work.resource;
   const seen = kept("seen", []);
   const jobs = work.jobs.filter((job) => !hasTap(job, "move_done", "move_failed"));
   return [
@@ -161,4 +164,9 @@ async function keepFresh() {
 }
 
 addEventListener("online", () => wake());
+if (navigator.serviceWorker) {
+  // With no signal this fails, and the worker of an earlier visit stays.
+  navigator.serviceWorker.register(`${location.pathname}/worker.js`, { scope: location.pathname }).catch(() => {});
+}
+if (work) paint();
 keepFresh();

@@ -2,10 +2,11 @@
 
 import { DAY, HOUR, MINUTE, clock, date } from "./format.js";
 import { choose } from "./place.js";
-import { button, option, select } from "./widgets.js";
+import { button, note, option, select } from "./widgets.js";
 
 const TICKS = [15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR, 12 * HOUR, DAY];
 const TICK_PIXELS = 64;
+const MOST_PAST_TRAINS = 3;
 
 export function dayPicker({ source, pulse, place }, day) {
   const options = pulse.days.map(({ start }) => option(String(start), date(start)));
@@ -13,6 +14,13 @@ export function dayPicker({ source, pulse, place }, day) {
     select("Day", String(day.start), (at) => choose({ at }), options),
     source.isLive && button("Now", () => choose({ at: null }), { disabled: !place.at }),
   ];
+}
+
+export function upcoming({ source, pulse, place }, trains, endOf) {
+  const isPast = (train) => source.isLive && !place.at && !place.earlier && endOf(train) < pulse.now - HOUR;
+  const past = trains.filter(isPast).length;
+  if (past <= MOST_PAST_TRAINS) return [trains, false];
+  return [trains.filter((train) => !isPast(train)), note(button(`Show ${past} earlier`, () => choose({ earlier: "yes" })))];
 }
 
 /** Round times from `start` to `end`, counted from each local midnight, which is labelled with its date. */

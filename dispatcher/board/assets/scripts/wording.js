@@ -4,9 +4,11 @@ import { h } from "./dom.js";
 import { NEVER, count, moment, number } from "./format.js";
 import { addressOf } from "./place.js";
 import { levelAt } from "./plan.js";
+import { named } from "./terminals.js";
 import { badge } from "./widgets.js";
 
-export function orderOf({ action, resource, vehicle, from, to, boxes }) {
+export function orderOf({ action, resource, vehicle, boxes, ...places }) {
+  const [from, to] = [places.from, places.to].map(named);
   const empty = boxes?.length === 0 ? " empty" : "";
   return {
     transfer: `Transfer from quay to yard at ${from}`,
@@ -75,3 +77,8 @@ export const taskLink = (id, label = id) => h("a", { href: addressOf({ view: "ta
 
 export const workLink = (resource, at, label = resource) =>
   h("a", { href: addressOf({ view: "work", resource, at }), title: `Work list of ${resource}` }, label);
+
+export const sizeOf = ({ sizes }, index) => (sizes?.[index] ? `${sizes[index]} ft` : "");
+
+export const formLink = (label, form, about, name) =>
+  h("a.form-link", { href: addressOf({ view: "actions", form, ...about }), "aria-label": name }, label);

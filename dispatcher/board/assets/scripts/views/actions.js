@@ -1,11 +1,10 @@
 // With the token: report news and take it back, upload a file, and ask for a replan.
 
 import { h } from "../dom.js";
-import { NEVER, moment } from "../format.js";
-import { field, form, post, reply, rowsTaken, sendRow, tokenField } from "../sending.js";
-import { badge, button, card, empty, note } from "../widgets.js";
-import { outageSpan } from "../wording.js";
+import { field, form, post, rowsTaken, tokenField } from "../sending.js";
+import { badge, card, note } from "../widgets.js";
 import { crewLinks } from "./crew-links.js";
+import { inForce } from "./in-force.js";
 import { newsForm } from "./news-form.js";
 
 export async function actions(context) {
@@ -15,11 +14,11 @@ export async function actions(context) {
       "Token",
       null,
       h("form.form", { onsubmit: (event) => event.preventDefault() }, tokenField()),
-      note("Every action needs the service's token. This page forgets it when it is closed or reloaded."),
+      note("Every action needs it. It is in the file “token” in the service's folder, unless your operator set another."),
     ),
     h(
       "div.beside",
-      h("div.stack", await newsForm(context), inForce(context.pulse)),
+      h("div.stack", await newsForm(context), await inForce(context)),
       h("div.stack", upload(), replan(), await crewLinks(context)),
     ),
   );
@@ -39,43 +38,8 @@ function upload() {
   );
 }
 
-function inForce({ now, outages, events }) {
-  const iso = (at) => new Date(at * 1000).toISOString();
-  const end = ({ id, target, start }) =>
-    sendRow("force", { id, event: "outage", target, start: iso(start), end: iso(now) });
-  const takeBack = ({ id, target, kind = "outage" }) =>
-    sendRow("force", { id, event: kind, target, status: "cancelled" });
-  const entry = (one, words, canEnd) =>
-    h(
-      "li",
-      { key: one.id },
-      h("span", h("b", one.target), ` ${words}`),
-      h(
-        "span.tools",
-        canEnd && button("End now", () => end(one)),
-        button("Take back", () => takeBack(one)),
-      ),
-    );
-  const entries = [
-    ...outages.map((one) => entry(one, `is out of service ${outageSpan(one)}`, one.start < now)),
-    ...events.map((one) => entry(one, eventWords(one), false)),
-  ];
-  return card("In force", null, reply("force"), entries.length ? h("ul.entries", entries) : empty("Nothing."));
-}
-
-function eventWords({ kind, end, vehicle }) {
-  const until = end === NEVER ? "further notice" : moment(end);
-  return {
-    hold: `is held until ${until}`,
-    delay_train: `is delayed until ${until}`,
-    cancel_train: "is cancelled",
-    run_short: "may leave below its minimum",
-    assign: `is given to ${vehicle}`,
-  }[kind];
-}
-
 function replan() {
-  const submit = () => post("replan", "api/replan", null, () => badge("good", "A replan is on its way"));
+  const submit = () => post("replan", "api/replan", null, () => badge("good", "A replan is on its way: see Changes"));
   return card(
     "Ask for a replan",
     null,

@@ -3,9 +3,11 @@
 import { h } from "../dom.js";
 import { clock, date, number } from "../format.js";
 import { chosenTime, dayAt, planOf } from "../plan.js";
-import { dayPicker } from "../time-controls.js";
+import { named } from "../terminals.js";
+import { dayPicker, upcoming } from "../time-controls.js";
 import { badge, card, empty, table } from "../widgets.js";
 import { arrivalState, workLink } from "../wording.js";
+import { trainNews } from "./departures.js";
 
 export async function arrivals(context) {
   const { source, pulse } = context;
@@ -15,16 +17,19 @@ export async function arrivals(context) {
   const columns = [
     ["Arrives", arrivalTime, "strong bare"],
     ["Train", (train) => (train.teu ? workLink(train.id, train.arrives, train.slot) : train.slot), "bare"],
-    ["Yard", (train) => train.yard],
+    ["Yard", (train) => named(train.yard)],
     ["Leaves again", (train) => clock(train.leaves)],
     ["TEU brought", (train) => number(train.teu), "number"],
     ["TEU to lift off", (train) => number(train.teu - train.staying), "number"],
     ["State", (train) => badge(...arrivalState(train, plan, pulse)), "bare state"],
+    ...(source.isLive ? [["News", trainNews, "bare"]] : []),
   ];
+  const [listed, earlier] = upcoming(context, trains, (train) => train.leaves);
   return card(
     `Arrivals on ${date(day.start)}`,
     dayPicker(context, day),
-    trains.length ? table(columns, trains, (train) => train.id) : empty("No train comes in on this day."),
+    earlier,
+    trains.length ? table(columns, listed, (train) => train.id) : empty("No train comes in on this day."),
   );
 }
 

@@ -1,11 +1,13 @@
 // What was changed in the committed plan, and why.
 
 import { h } from "../dom.js";
-import { exactClock, moment, sum } from "../format.js";
+import { exactClock, moment, number, sum } from "../format.js";
 import { moveOf } from "../plan.js";
+import { named } from "../terminals.js";
 import { badge, card, empty, note, table } from "../widgets.js";
 import { orderOf, workLink } from "../wording.js";
 
+const MOST_NAMED = 3;
 const TONES = { added: "firm", retimed: "warn", revoked: "bad" };
 const REASONS = {
   outage: "Breakdown",
@@ -20,7 +22,12 @@ const REASONS = {
   cancelled: "Task cancelled",
   revised: "Task revised",
   taken_back: "News taken back",
-  replan: "A better plan",
+  run_short: "Train may go short",
+  move_started: "A crew started",
+  move_done: "A crew reported",
+  ended: "Breakdown or hold ended",
+  demand: "New or changed task",
+  replan: "Planned again",
 };
 const COLUMNS = [
   ["Change", ({ change }) => badge(TONES[change], change), "bare narrow"],
@@ -35,20 +42,35 @@ export async function changes({ source }) {
   return card(
     "What changed, and why",
     all.length > 1 && h("span.aside", "Newest first"),
+    all.length > 0 && note("News first revokes what can no longer be done. A replan's gain is counted from there."),
     all.length ? all.map(details) : empty("No committed plan has been changed lately."),
   );
 }
 
-function details({ name, at, causes, counts, moves }) {
-  const why = causes.map(([reason, cause]) => (REASONS[reason] || reason) + (cause ? ` (${cause})` : ""));
+function gainBadge(teu) {
+  if (!teu) return badge("plain", "As many TEU on time");
+  return badge(teu > 0 ? "good" : "bad", `${number(Math.abs(teu))} ${teu > 0 ? "more" : "fewer"} TEU on time`);
+}
+
+function reasonsOf(causes) {
+  return [...Map.groupBy(causes, ([reason]) => reason)].map(([reason, some]) => {
+    const subjects = some.map(([, subject]) => subject).filter(Boolean);
+    const more = subjects.length > MOST_NAMED ? ` and ${subjects.length - MOST_NAMED} more` : "";
+    const listed = subjects.slice(0, MOST_NAMED).map(named).join(", ") + more;
+    return (REASONS[reason] || reason.replaceAll("_", " ")) + (listed && ` (${listed})`);
+  });
+}
+
+function details({ name, at, causes, gain, counts, moves }) {
+  const why = reasonsOf(causes).join(", ") || REASONS.replan;
   const rows = moves.map(([change, row]) => ({ ...moveOf(row), change }));
   const badges = Object.keys(TONES).map(
-    (change) => change in counts && badge(TONES[change], `${counts[change]} ${change}`),
+    (change) => counts[change] > 0 && badge(TONES[change], `${counts[change]} ${change}`),
   );
   return h(
     "details.row",
     { key: name },
-    h("summary", h("b", moment(at)), h("span.aside", why.join(", ") || "Planned again"), h("span.badges", badges)),
+    h("summary", h("b", moment(at)), h("span.aside", why), h("span.badges", badges, gain !== null && gainBadge(gain))),
     table(COLUMNS, rows),
     sum(Object.values(counts), (n) => n) > rows.length && note(`These are the first ${rows.length} moves.`),
   );

@@ -3,9 +3,10 @@
 import { h } from "../dom.js";
 import { clock, count, date, number, percent, sum } from "../format.js";
 import { chosenTime, dayAt, planOf } from "../plan.js";
-import { dayPicker } from "../time-controls.js";
+import { named } from "../terminals.js";
+import { dayPicker, upcoming } from "../time-controls.js";
 import { badge, card, empty, facts, legend, table } from "../widgets.js";
-import { trainState, workLink } from "../wording.js";
+import { formLink, trainState, workLink } from "../wording.js";
 
 export async function departures(context) {
   const { source, pulse } = context;
@@ -18,13 +19,15 @@ export async function departures(context) {
   const columns = [
     ["Departs", departureTime, "strong bare"],
     ["Train", (train) => (train.aboard.length ? workLink(train.id, train.departs, train.slot) : train.slot), "bare"],
-    ["Yard", (train) => (train.yards.length > 1 ? "any of " : "") + train.yards.join(", ")],
+    ["Yard", (train) => (train.yards.length > 1 ? "any of " : "") + train.yards.map(named).join(", ")],
     ["Destination", (train) => train.destination, "bare"],
     ["Load", (train) => loadBar(train, train.teu, largest), "wide"],
     ["TEU", (train) => `${train.teu} / ${train.capacity}`, "number"],
     ["Minimum", (train) => train.minimum, "number"],
     ["State", (train) => badge(...trainState(train, plan, pulse)), "bare state"],
+    ...(source.isLive ? [["News", trainNews, "bare"]] : []),
   ];
+  const [listed, earlier] = upcoming(context, slots, (train) => train.departs);
   return card(
     title,
     dayPicker(context, day),
@@ -34,9 +37,12 @@ export async function departures(context) {
       ["gauge-key draft", "Draft load"],
       ["minimum-key", "Minimum load"],
     ]),
-    table(columns, slots, (train) => train.id),
+    earlier,
+    table(columns, listed, (train) => train.id),
   );
 }
+
+export const trainNews = ({ id }) => formLink("Report", "delay_train", { train: id }, `Report on ${id}`);
 
 function departureTime({ departs, timetabled }) {
   return [clock(departs), departs !== timetabled && h("small", ` was ${clock(timetabled)}`)];

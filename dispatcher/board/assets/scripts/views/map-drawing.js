@@ -54,11 +54,11 @@ export function portDrawing(site, plan, travelling, at, pixels) {
     ),
     h(
       "g",
-      site.terminals.map((one) => terminal(one, centres.get(one.id), plan, at, fullest)),
+      convoysOf(onMap).map((moves) => convoy(moves, centres, at)),
     ),
     h(
       "g",
-      convoysOf(onMap).map((moves) => convoy(moves, centres, at)),
+      site.terminals.map((one) => terminal(one, centres.get(one.id), plan, at, fullest)),
     ),
   );
 }

@@ -4,6 +4,7 @@ import { h } from "../dom.js";
 import { MINUTE, clock, date, instant } from "../format.js";
 import { choose, currentPlace, redraw } from "../place.js";
 import { chosenTime, dayAt, levelAt, planOf } from "../plan.js";
+import { named } from "../terminals.js";
 import { dayPicker } from "../time-controls.js";
 import { badge, card, empty, iconButton, legend } from "../widgets.js";
 import { workLink } from "../wording.js";
@@ -114,7 +115,7 @@ function trainEntry(train, at) {
   return h(
     "li",
     { key: train.id },
-    h("span", workLink(train.id, train.departs, train.slot), ` ${train.yards[0]} → ${train.destination}`),
+    h("span", workLink(train.id, train.departs, train.slot), ` ${named(train.yards[0])} → ${train.destination}`),
     h("span.aside", `${teu}/${train.capacity} TEU · ${clock(train.departs)}`),
     loadBar(train, teu),
   );
@@ -124,7 +125,7 @@ function arrivalEntry(arrival, at) {
   return h(
     "li",
     { key: arrival.id },
-    h("span", workLink(arrival.id, arrival.arrives, arrival.slot), ` in ${arrival.yard}`),
+    h("span", workLink(arrival.id, arrival.arrives, arrival.slot), ` in ${named(arrival.yard)}`),
     h("span.aside", `${levelAt(arrival.aboard, at)} of ${arrival.teu} TEU aboard · until ${clock(arrival.leaves)}`),
   );
 }
@@ -133,7 +134,7 @@ function vehicleEntry(move) {
   return h(
     "li",
     { key: move.resource },
-    h("span", workLink(move.resource, move.start), ` ${move.from} → ${move.to}`),
+    h("span", workLink(move.resource, move.start), ` ${named(move.from)} → ${named(move.to)}`),
     h("span.aside", `${move.teu ? `${move.teu} TEU` : "empty"} · ${clock(move.end)}`),
   );
 }

@@ -1,13 +1,16 @@
 // Telling the dispatcher what has happened or is decided. Its effect is shown before it is confirmed.
 
 import { h } from "../dom.js";
-import { DAY, clock, instant, moment, number } from "../format.js";
+import { DAY, HOUR, clock, instant, moment, number } from "../format.js";
+import { choose } from "../place.js";
 import { planBetween } from "../plan.js";
 import { asJson, field, form, isAwaited, post, sendRow, show } from "../sending.js";
 import { button, card, note, option, table } from "../widgets.js";
 import { problemTable } from "./feeds.js";
+import { KINDS, suggestions } from "./news-kinds.js";
 
 const MOST_LISTED = 10;
+const PAST_SECONDS = 12 * HOUR;
 const FIGURES = {
   delivered_teu: "TEU delivered",
   missed_teu: "TEU missed",
@@ -16,110 +19,44 @@ const FIGURES = {
   revoked_moves: "Moves revoked",
 };
 
-const input = (label, name, props) => field(label, h("input", { name, required: true, autocomplete: "off", ...props }));
-const time = (label, name, required = false) => input(label, name, { type: "datetime-local", required });
-const choice = (label, name, options) =>
-  field(label, h("select", { name, required: true }, option("", "Choose…"), options));
-const group = ([label, names]) =>
-  names.length > 0 &&
-  h(
-    "optgroup",
-    { label },
-    names.map((name) => option(name)),
-  );
-const train = (list) => input("Train", "target", { list, placeholder: "SLOT@YYYY-MM-DD" });
-const task = (name) => input("Task or container", name);
-const span = () => [time("From (empty is now)", "start"), time("Until (empty is further notice)", "end")];
-const priority = () => input("Priority (1 to 100)", "priority", { type: "number", min: 1, max: 100 });
-
-const equipment = (site) =>
-  [
-    ["Trucks", site.trucks],
-    ["Shuttles", site.shuttles],
-    ["Rail cranes", site.terminals.flatMap((terminal) => terminal.cranes)],
-    ["Terminals", site.terminals.map((terminal) => terminal.id)],
-  ].map(group);
-
-/** A field's name is its column. `cells` are the row's other columns. */
-const KINDS = {
-  "A breakdown": {
-    cells: { event: "outage" },
-    fields: (site) => [choice("Out of service", "target", equipment(site)), span()],
-  },
-  "A train is delayed": {
-    cells: { event: "delay_train" },
-    fields: () => [train("trains"), time("It now leaves or arrives at", "end", true)],
-  },
-  "A train is cancelled": { cells: { event: "cancel_train" }, fields: () => train("trains") },
-  "Let a train go short": { cells: { event: "run_short" }, fields: () => train("departures") },
-  "Hold a task": { cells: { event: "hold" }, fields: () => [task("target"), span()] },
-  "Give a task to a truck": {
-    cells: { event: "assign" },
-    fields: (site) => [
-      task("target"),
-      choice(
-        "Truck",
-        "vehicle",
-        site.trucks.map((truck) => option(truck)),
-      ),
-    ],
-  },
-  "A new box": {
-    cells: { boxes: 1 },
-    fields: () => [
-      task("task"),
-      input("Origin", "origin"),
-      input("Destination", "destination"),
-      choice(
-        "Size in feet",
-        "size",
-        ["20", "40", "45"].map((size) => option(size)),
-      ),
-      time("Released", "release", true),
-      time("Due", "due", true),
-      input("Gross tonnes (optional)", "weight", { required: false }),
-      input("Needs, such as adr (optional)", "needs", { required: false }),
-    ],
-  },
-  "A task is urgent": { cells: {}, fields: () => [task("task"), priority()] },
-  "A task is cancelled": { cells: { status: "cancelled" }, fields: () => task("task") },
-};
-
-let chosen = Object.keys(KINDS)[0];
 // Counts edits, so that a preview of what the form no longer says is never offered for confirming.
 let edition = 0;
 
-export async function newsForm({ source, pulse }) {
-  const plan = await planBetween(source, pulse.days, pulse.now, pulse.now + 2 * DAY);
-  const departures = plan.departures.map((t) => option(t.id, `${clock(t.departs)} to ${t.destination}`));
-  const arrivals = plan.arrivals.map((t) => option(t.id, `arrives ${clock(t.arrives)} in ${t.yard}`));
-  const edited = () => {
-    edition += 1;
-    if (!isAwaited("news")) show("news", null);
-  };
-  const choose = (event) => {
-    chosen = event.target.value;
+function edited() {
+  edition += 1;
+  if (!isAwaited("news")) show("news", null);
+}
+
+addEventListener("hashchange", edited);
+
+/** The address may name the form, and the task, train or move that it is about. */
+export async function newsForm({ source, pulse, place }) {
+  const { site, now } = pulse;
+  const plan = await planBetween(source, pulse.days, now - PAST_SECONDS, now + 2 * DAY);
+  const chosen = KINDS.has(place.form) ? place.form : "outage";
+  const kind = KINDS.get(chosen);
+  const offered = [...KINDS].filter(([, { suits }]) => !suits || suits(site));
+  const kinds = offered.map(([name, { label }]) => option(name, label));
+  const oninput = (event) => {
+    choose({ form: event.target.value });
     edited();
   };
-  const kinds = Object.keys(KINDS).map((kind) => option(kind));
   return card(
     "Report or decide",
     null,
-    note(`Times are in ${pulse.site.timezone}. Nothing changes until you confirm.`),
+    note(`Times are in ${site.timezone}. Nothing changes until you confirm.`),
     form(
       "news",
       "Preview",
-      (values) => preview(rowOf(values, pulse.now)),
-      field("What is it?", h("select", { value: chosen, oninput: choose }, kinds)),
-      h("div.fields", { key: chosen, oninput: edited }, KINDS[chosen].fields(pulse.site)),
+      (values) => preview(rowOf(kind, values, now)),
+      field("What is it?", h("select", { value: chosen, oninput }, kinds)),
+      h("div.fields", { key: chosen, oninput: edited }, kind.fields({ site, plan, place })),
     ),
-    h("datalist", { id: "trains" }, departures, arrivals),
-    h("datalist", { id: "departures" }, departures),
+    suggestions({ site, plan }, now),
   );
 }
 
-function rowOf(values, now) {
-  const { cells } = KINDS[chosen];
+function rowOf({ cells }, values, now) {
   const row = { ...cells, ...Object.fromEntries([...values].filter(([, value]) => value.trim())) };
   if (!cells.event) return row;
   const mark = crypto.getRandomValues(new Uint32Array(1))[0].toString(36);
@@ -131,7 +68,7 @@ function preview(row) {
   const asked = edition;
   const confirm = h(
     "p.note",
-    button("Confirm", () => sendRow("news", row), { class: "primary" }),
+    button("Confirm", () => sendRow("news", "board.json", row, "Confirmed"), { class: "primary" }),
   );
   const describe = (answer) => {
     if (asked !== edition) return note("The form has changed. Preview it again.");

@@ -2,20 +2,22 @@
 
 import { h } from "../dom.js";
 import { compact, count, exactClock, instant, moment } from "../format.js";
+import { named } from "../terminals.js";
 import { card, empty, facts, table } from "../widgets.js";
-import { countBadge, orderOf, stateBadge, workLink } from "../wording.js";
+import { countBadge, formLink, orderOf, stateBadge, workLink } from "../wording.js";
 import { lastLeg, wayChart } from "./task-chart.js";
 
 const MOST_LISTED = 200;
+const FORMS = { urgent: "Make urgent", hold: "Hold", assign: "Give to a truck", revised: "Change", cancelled: "Cancel" };
 const PLACES = { quay: "On the quay of", yard: "In the yard of", aboard: "Aboard" };
 
 /** `sought` is what the reader typed. If it names one box, that box is opened and stands out. */
-export function taskCards(task, sought, pulse, width) {
+export function taskCards(task, sought, pulse, width, isLive) {
   const single = task.boxes.find(({ box }) => compact(box) === compact(sought));
   const terms = facts([
     ["Boxes", `${task.boxes.length} × ${task.size} ft`],
-    ["From", task.origin],
-    ["To", task.destination],
+    ["From", named(task.origin)],
+    ["To", named(task.destination)],
     ["Released", moment(instant(task.release))],
     ["Due", moment(instant(task.due))],
     task.priority !== 1 && ["Priority", task.priority],
@@ -26,7 +28,7 @@ export function taskCards(task, sought, pulse, width) {
   const badges = outlooks.map(([outlook, boxes]) => countBadge(outlook, boxes.length));
   const listed = task.boxes.filter((box, index) => index < MOST_LISTED || box === single);
   return [
-    card(task.task, badges, terms, reasons(task), wayChart(task, single, pulse, width)),
+    card(task.task, badges, terms, isLive && decisions(task), reasons(task), wayChart(task, single, pulse, width)),
     card(
       "Box by box",
       null,
@@ -34,6 +36,11 @@ export function taskCards(task, sought, pulse, width) {
       listed.length < task.boxes.length && empty("Search for any other box of this task by its id."),
     ),
   ];
+}
+
+function decisions({ task }) {
+  const links = Object.entries(FORMS).map(([form, label]) => formLink(label, form, { task }));
+  return h("p.note.tools", links);
 }
 
 function reasons(task) {
@@ -64,9 +71,9 @@ function reasons(task) {
 function whereabouts(task, box) {
   const leg = lastLeg(task, box);
   const when = leg ? `, ${moment(instant(leg.end))}` : "";
-  if (box.stage === "gone") return `${box.at === task.destination ? "Unloaded at" : "Left on"} ${box.at}${when}`;
-  const end = !leg ? "" : leg.action === "depart" ? `; leaves on ${leg.resource}` : `; reaches ${leg.to}`;
-  return `${PLACES[box.stage]} ${box.at}${end}${when}`;
+  if (box.stage === "gone") return `${box.at === task.destination ? "Unloaded at" : "Left on"} ${named(box.at)}${when}`;
+  const end = !leg ? "" : leg.action === "depart" ? `; leaves on ${leg.resource}` : `; reaches ${named(leg.to)}`;
+  return `${PLACES[box.stage]} ${named(box.at)}${end}${when}`;
 }
 
 function boxDetails(task, box, isSought) {

@@ -3,6 +3,7 @@
 import { h } from "../dom.js";
 import { compact, count, moment, number } from "../format.js";
 import { choose } from "../place.js";
+import { named } from "../terminals.js";
 import { button, card, empty, note, table } from "../widgets.js";
 import { countBadge, stateBadge, taskLink } from "../wording.js";
 import { taskCards } from "./task.js";
@@ -20,7 +21,7 @@ export async function tasks({ source, pulse, place, width }) {
   );
   const field = h("input", {
     type: "search",
-    placeholder: "Search for a task, container, train or destination",
+    placeholder: "Box, task, train or destination",
     "aria-label": "Task or container",
     autocomplete: "off",
     spellcheck: "false",
@@ -30,7 +31,7 @@ export async function tasks({ source, pulse, place, width }) {
   return h(
     "div.stack",
     h("div.search", { role: "search" }, field),
-    explanation && h("div.stack", { key: chosen.id }, taskCards(explanation, text, pulse, width)),
+    explanation && h("div.stack", { key: chosen.id }, taskCards(explanation, text, pulse, width, source.isLive)),
     (!chosen || others.length > 0) && listing(others, text, Boolean(chosen), Number(place.most) || PAGE),
   );
 }
@@ -62,8 +63,8 @@ function listing(lines, text, hasChosen, most) {
   if (!lines.length) return card(title, null, empty(text ? `No announced task matches “${text}”.` : "No task yet."));
   const columns = [
     ["Task", (line) => taskLink(line.id), "strong bare"],
-    ["From", (line) => line.origin],
-    ["To", (line) => line.destination],
+    ["From", (line) => named(line.origin)],
+    ["To", (line) => named(line.destination)],
     ["Train", (line) => line.trains.filter((train) => train !== line.origin).join(", ") || "–"],
     ["Size", (line) => `${line.size} ft`, "whole"],
     ["Priority", (line) => number(line.priority), "number"],

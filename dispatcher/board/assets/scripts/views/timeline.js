@@ -44,8 +44,7 @@ export async function timeline(context) {
       (value) => choose({ hours: value }),
       ZOOMS.map((n) => option(`${n}`, `${n} hours`)),
     ),
-    iconButton("earlier", "Earlier", shift(-span / 2)),
-    iconButton("later", "Later", shift(span / 2)),
+    h("span.tools", iconButton("earlier", "Earlier", shift(-span / 2)), iconButton("later", "Later", shift(span / 2))),
     dayPicker(context, dayAt(pulse.days, at)),
   ];
   const group = ({ name, lanes }) =>
@@ -102,7 +101,7 @@ function axis(marks, scale, { source, pulse }) {
     h(
       "span.period",
       { class: name.toLowerCase(), style: scale.stretch(from, to) },
-      scale.pixelsOf(from, to) > 80 && name,
+      scale.pixelsOf(from, from < pulse.now && pulse.now < to ? pulse.now : to) > 80 && name,
     );
   const labelled = marks.filter(({ at }) => scale.pixelsOf(at, scale.end) > 40);
   const side = scale.pixelsOf(scale.start, pulse.now) > scale.pixels - 80 ? "before" : null;

@@ -7,7 +7,7 @@ import { choose } from "../place.js";
 import { chosenTime, dayAt, planBetween, planOf } from "../plan.js";
 import { dayPicker } from "../time-controls.js";
 import { button, card, checkbox, empty, option, select } from "../widgets.js";
-import { cargoOf, orderOf, outageSpan, progressOf, stateBadge, taskLink } from "../wording.js";
+import { cargoOf, formLink, orderOf, outageSpan, progressOf, sizeOf, stateBadge, taskLink } from "../wording.js";
 
 export async function workList(context) {
   const { source, pulse, place } = context;
@@ -48,11 +48,11 @@ export async function workList(context) {
   return h(
     "div.work",
     card(
-      `Work list: ${resource}`,
+      `${train ? "Load" : "Work"} list: ${resource}`,
       tools,
       h("p.work-terms", terms(pulse, moves, isFromNow)),
       outages.map((outage) => h("p.reason.missed", `${outage.target} is out of service ${outageSpan(outage)}.`)),
-      days.map(([onDay, some]) => ordersOn(onDay, some, resource, pulse.now)),
+      days.map(([onDay, some]) => ordersOn(onDay, some, resource, pulse.now, source.isLive)),
       !moves.length && empty(`No committed move.${drafts ? ` The draft has ${count(drafts, "move")}.` : ""}`),
     ),
   );
@@ -77,9 +77,11 @@ function terms({ site, status, now }, moves, isFromNow) {
   return `${site.name} · ${listed} · as of ${moment(now)}${until} · times in ${site.timezone}`;
 }
 
-function ordersOn(day, moves, resource, now) {
+function ordersOn(day, moves, resource, now, isLive) {
   // When clocks go back an hour comes twice, so on such a day each time names its zone.
   const zone = (at) => day.end - day.start !== DAY && ` ${zonedClock(at).split(" ")[1]}`;
+  const news = ({ id, start }) =>
+    isLive && !!id && formLink("Report", "move_failed", { crew: resource, move: id }, `Report on ${exactClock(start)}`);
   const order = (move) =>
     h(
       "li.order",
@@ -96,10 +98,10 @@ function ordersOn(day, moves, resource, now) {
       ),
       h(
         "div.order-boxes",
-        move.boxes.map((box) => [taskLink(box), " "]),
-        move.boxes.length > 0 && h("span.aside", cargoOf(move)),
+        move.boxes.map((box, index) => [h("span.box", taskLink(box), h("small", sizeOf(move, index))), " "]),
+        move.boxes.length > 1 && h("span.aside", cargoOf(move)),
       ),
-      h("div.order-state", stateBadge(progressOf(move, now)), h("span.move-id", move.id)),
+      h("div.order-state", stateBadge(progressOf(move, now)), h("span.move-id", move.id), news(move)),
     );
   return h("section", { key: day.date }, h("h3", longDate(day.start)), h("ol.orders", moves.map(order)));
 }
