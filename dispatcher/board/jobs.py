@@ -25,6 +25,11 @@ def jobs_of(store: Store, ledger: Ledger, resource: str, now: Instant) -> dict[s
         "tracking": site.planning.tracking,
         "names": {terminal.id: terminal.name for terminal in site.terminals if terminal.name},
         "jobs": [_job(ledger.state, move) for move in sorted(jobs, key=lambda move: move.published_start)],
+        "outages": [
+            {"start": start, "end": end}
+            for start, end in ledger.state.disruptions.outages.get(resource, ())
+            if now < end
+        ],
         "revoked": [move.revokes for _, move in published if move.revokes],
     }
 

@@ -10,6 +10,7 @@ from dispatcher.views.summary import step_record
 from models.events import Event
 from models.moves import Move
 from models.port.site import Site
+from models.times import Instant
 
 MOST_BATCHES = 200
 _MOST_CHANGES, _MOST_RETIMINGS = 20, 5
@@ -52,11 +53,12 @@ def changes_of(store: Store) -> list[dict[str, Any]]:
     found = []
     for batch in sorted([*retimings, *others], key=lambda batch: -batch.sequence):
         moves = store.batches.moves_of(batch)
+        earlier = (plan.committed for plan in recent if plan.quality and plan.sequence < batch.sequence)
         found.append(
             {
                 "name": batch.name,
                 "at": batch.committed,
-                "causes": _causes(store, batch, moves),
+                "causes": _causes(store, batch, moves, max(earlier, default=batch.committed)),
                 "gain": batch.quality.gained_teu if batch.quality else None,
                 "counts": count_changes(move.action for move in moves),
                 "moves": [(change_by(move.action), _original(store, move)) for move in moves[:_MOST_MOVES]],
@@ -65,11 +67,19 @@ def changes_of(store: Store) -> list[dict[str, Any]]:
     return found
 
 
-def _causes(store: Store, batch: BatchRecord, moves: list[Move]) -> list[tuple[str, str | None]]:
-    """Each is a kind of news, and the equipment, train, task or move that it is about."""
+def _causes(store: Store, batch: BatchRecord, moves: list[Move], since: Instant) -> list[tuple[str, str | None]]:
+    """Each is a kind of news, and the equipment, train, task or move that it is about.
+
+    `since` is when the plan before was committed.
+    """
     given: list[tuple[str, str | None]] = [(move.reason, move.cause) for move in moves if move.reason]
     if batch.kind == "replan" and batch.quality:
-        given.append(("replan", batch.quality.cause))
+        # A burst of news shares one replan, which names only the first.
+        burst = store.feeds.facts(since + 1, batch.committed + 1, "event")
+        given += [
+            ("replan", cause)
+            for cause in (batch.quality.cause, *(fact.news.id for fact in burst if isinstance(fact.news, Event)))
+        ]
     first = list(dict.fromkeys(given))[:_MOST_CAUSES]
     return list(dict.fromkeys(_described(store, reason, cause, batch) for reason, cause in first))
 

@@ -12,6 +12,7 @@ from dispatcher.views.explain.answers import Cause
 from tests.ports import CASES
 from tests.service_process import command
 from tests.small_service import EVENTS, HEADER, small_service, verified
+from tests.test_manual import block
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "disruptions.md").read_text()
 SITE, DEMAND = (CASES / "small" / "due-times" / name for name in ("site.toml", "demand.csv"))
@@ -116,7 +117,8 @@ def test_what_if_asks_a_running_service_and_commits_nothing(tmp_path):
 
 def test_the_manuals_example_prints_what_it_shows(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "tests").symlink_to(CASES.parent)
+    (tmp_path / "site.toml").write_text(block("site-file", "toml"))
+    (tmp_path / "demand.csv").write_text(block("how-it-works", "csv"))
     for name, text in re.findall(r"as `(\S+)`:\n\n```csv\n(.*?)```", MANUAL, re.DOTALL):
         (tmp_path / name).write_text(text)
     (session,) = re.findall(r"```console\n(.*?)```", MANUAL, re.DOTALL)

@@ -99,7 +99,9 @@ def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(serv
     view = reader.open("Actions")
     view.get_by_label("API token").fill(TOKEN)
     preview(view, "A train is cancelled", {"Train": MARKUP})
-    expect(view.locator("tbody")).to_contain_text(f'Rejected1target"{MARKUP}"')
+    expect(view.locator(".reason")).to_contain_text(f'"{MARKUP}"')
+    preview(view, "A task is urgent", {"Task": "MOON", "Priority": "2"})
+    expect(view.locator(".reason")).to_have_text("No task is called “MOON”. Search for it under Tasks.")
     reader.expect_refusals(422)
     preview(view, "A train is cancelled", {"Train": "S10@2027-03-01"})
     expect(view.locator("tr", has_text="S10@")).to_contain_text("3 TEU at 10:00does not run")
@@ -115,7 +117,7 @@ def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(serv
         "Give a task to a truck": {"Task": "NOON", "Truck": TRUCK},
         "A new box": {"Task": "MSCU4812009", "Origin": "M", "Destination": PLACE, "Size": "40"} | times,
         "A task is urgent": {"Task": "MSCU 481200 9", "Priority": "9"},
-        "A task is cancelled": {"Task": "LATE"},
+        "A task is cancelled": {"Task": "late"},
     }.items():
         preview(view, kind, fields)
         confirm(view)

@@ -69,8 +69,9 @@ def test_a_shift(service, read):
     confirm(view)
     set_clock(service, minute + 4)
     expect(page.get_by_role("status")).to_contain_text(re.compile("Your jobs have changed.Do not do: "))
+    expect(page.get_by_role("button", name="Seen")).to_be_in_viewport()
     page.get_by_role("button", name="Seen").click()
-    expect(page.get_by_role("status")).to_have_text("")
+    expect(page.get_by_role("status")).to_have_text(re.compile(f"^{TRUCK} is out of service from .* further notice.$"))
     ((target, end),) = reports(service)
     assert target == first and at(minute) <= end < at(minute + 1)
     assert [log["file"] for log in service.logs("file taken")].count("crew.json") == 2

@@ -10,7 +10,8 @@ from dispatcher.study.changes import Change
 from dispatcher.study.reading import read_study
 from dispatcher.study.recipe import Recipe
 from tests.dispatcher.study.studies import DEMAND, FILES, RECIPE, study_of, write_study
-from tests.ports import CASES, at
+from tests.ports import at
+from tests.test_manual import block
 
 ROOT = Path(__file__).parents[3]
 MANUAL = (ROOT / "docs" / "study.md").read_text("utf-8")
@@ -83,7 +84,7 @@ def test_the_example_varies_the_trucks_over_five_days():
 
 
 def test_the_manuals_study_file_reads_and_its_tables_name_every_key(tmp_path):
-    (tmp_path / "site.toml").write_bytes((CASES / "sites" / "complete-small-periodic.toml").read_bytes())
+    (tmp_path / "site.toml").write_text(block("site-file", "toml"))
     (tmp_path / "study.toml").write_text(re.search(r"```toml\n(.*?)```", MANUAL, re.DOTALL)[1], "utf-8")
     assert len(read_study(tmp_path / "study.toml", lambda site: site, 1)[0].runs) == 3 * 2 * 5
     assert [key for key in (*Change.model_fields, *Recipe.model_fields) if f"`{key}`" not in MANUAL] == []

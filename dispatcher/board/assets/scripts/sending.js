@@ -54,11 +54,20 @@ export async function post(name, address, body, describe, meanwhile = "Sendingâ€
   }
 }
 
+/** A form makes one row, so a problem needs no file and no row number. */
+export const objection = ({ level, column, message }) =>
+  h(
+    "p.reason",
+    { class: level === "error" ? "missed" : "at_risk" },
+    column && column !== "target" && h("b", `${column}: `),
+    message,
+  );
+
 /** `done` is what to say if the row is taken. */
 export function sendRow(name, file, row, done) {
   const describe = ({ taken, problems }) => [
     taken.length ? badge("good", done) : badge("bad", "Not taken"),
-    problems.length > 0 && problemTable(problems),
+    problems.map(objection),
   ];
   post(name, `api/files?name=${file}`, asJson([row]), describe);
 }

@@ -5,10 +5,10 @@ import { clock, count, moment, useZone } from "./format.js";
 import { addTap, ask, forgetRefused, keep, kept, sendTaps, taps } from "./taps.js";
 import { useNames } from "./terminals.js";
 import { badge, button, empty } from "./widgets.js";
-import { orderOf, sizeOf } from "./wording.js";
+import { orderOf, outageSpan, sizeOf } from "./wording.js";
 
 const REFRESH_MS = 3000;
-let work = kept("work", null);
+let work = kept("jobs", null);
 // The service's clock less the phone's, which may be wrong.
 let clockOffset = kept("offset", 0);
 let contact = "awaited";
@@ -19,17 +19,21 @@ async function refresh() {
   await sendTaps();
   const reply = await ask("jobs");
   contact = reply && reply.ok ? "good" : reply && reply.status === 403 ? "withdrawn" : "lost";
-  if (contact === "withdrawn") keep("work", null);
+  if (contact === "withdrawn") keep("jobs", null);
   if (contact !== "good") return;
   const answer = await reply.json();
   work = answer;
   clockOffset = answer.now - Date.now() / 1000;
-  keep("work", work);
+  keep("jobs", work);
   keep("offset", clockOffset);
   if (!kept("seen", null)) keep("seen", answer.jobs);
   // A crew may have read a job without pressing Seen, and must still be told when it is revoked.
   const isGone = ({ id }) => answer.revoked.includes(id) && !answer.jobs.some((job) => job.id === id);
-  keep("revoked", [...kept("revoked", []), ...kept("shown", []).filter(isGone)]);
+  const revoked = [...kept("revoked", []), ...kept("shown", []).filter(isGone)];
+  keep(
+    "revoked",
+    revoked.filter((one) => !answer.jobs.some((job) => isSameJob(one, job))),
+  );
   keep("shown", answer.jobs);
 }
 
@@ -50,8 +54,14 @@ function tap(job, event) {
 
 const boxesOf = (job) => job.boxes.map((box, index) => h("p", h("b", box), " ", h("span", sizeOf(job, index))));
 
+/** A job that is revoked and issued again has a new id, and is to its crew the same job. */
+function isSameJob(a, b) {
+  const terms = (job) => JSON.stringify([job.action, job.vehicle, job.from, job.to, job.boxes]);
+  return a.id === b.id || (terms(a) === terms(b) && (a.boxes.length > 0 || a.start === b.start));
+}
+
 function changeOf(job, seen) {
-  const before = seen.find(({ id }) => id === job.id);
+  const before = seen.find(({ id }) => id === job.id) || seen.find((one) => isSameJob(one, job));
   return !before ? "New" : before.start !== job.start && `Was ${clock(before.start)}`;
 }
 
@@ -104,6 +114,9 @@ function notices(jobs, seen) {
   const waiting = taps().filter(({ state }) => state === "waiting").length;
   const refused = taps().filter(({ state }) => state === "refused");
   const revoked = kept("revoked", []);
+  const [soonest, ...others] = revoked
+    .sort((a, b) => a.start - b.start)
+    .map((job) => h("p", `Do not do: ${clock(job.start)} ${orderOf(job)} ${job.boxes.join(", ")}`));
   const hasChanged = revoked.length > 0 || jobs.some((job) => changeOf(job, seen));
   return h(
     "div.stack",
@@ -113,6 +126,7 @@ function notices(jobs, seen) {
     contact === "lost" &&
       waiting > 0 &&
       notice("warn", `${count(waiting, "tap")} will be sent later. Keep this page open.`),
+    work.outages.map((outage) => notice("bad", `${work.resource} is out of service ${outageSpan(outage)}.`)),
     refused.length > 0 &&
       notice(
         "bad",
@@ -123,7 +137,8 @@ function notices(jobs, seen) {
       notice(
         "warn",
         h("b", "Your jobs have changed."),
-        revoked.map((job) => h("p", `Do not do: ${clock(job.start)} ${orderOf(job)} ${job.boxes.join(", ")}`)),
+        soonest,
+        others.length > 0 && h("details", h("summary", `Nor ${count(others.length, "later job")}`), others),
         button("Seen", then(acknowledge)),
       ),
   );
@@ -138,7 +153,7 @@ function page() {
   const seen = kept("seen", []);
   const jobs = work.jobs.filter((job) => !hasTap(job, "move_done", "move_failed"));
   return [
-    h("h1", work.resource),
+    h("header", h("h1", work.resource), h("span", clock(Date.now() / 1000 + clockOffset))),
     notices(jobs, seen),
     jobs.length
       ? h(

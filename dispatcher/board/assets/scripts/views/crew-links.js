@@ -29,6 +29,7 @@ export async function crewLinks({ source, pulse: { site } }) {
     "Crew links",
     null,
     note("A link shows one crew its jobs. It has this page's address, which the phone must be able to reach."),
+    !site.hasTracking && note("For Started and Done buttons, the site file needs tracking = true."),
     form("crew", "Show link", submit, field("Crew", choice)),
     h("ul.linked.entries", (await source.crews()).map(entry)),
   );
