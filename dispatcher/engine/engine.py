@@ -28,7 +28,7 @@ from models.moves import Move
 from models.planning.plan import Plan
 from models.port.site import Site
 from models.rules.period import split_at
-from models.state.totals import tally_at
+from models.state.totals import is_delivered
 from models.times import DAY, Instant
 
 BURST_SECONDS = 15
@@ -249,7 +249,7 @@ class Engine:
         ledger, moves = amendment(
             before, revision, start, period, self._numbered, cause, withheld, gives_notice=not is_waiting
         )
-        gain = _teu_gained(self.ledger, ledger, (last.quality or revision.plan.quality).horizon_end) if moves else None
+        gain = _teu_gained(self.ledger, ledger, moves) if moves else None
         with self.store.database.transaction():
             batches.set_standing((move.id for move in withheld), stands=True)
             batches.track(relisted)
@@ -303,5 +303,12 @@ class Engine:
         )
 
 
-def _teu_gained(before: Ledger, after: Ledger, until: Instant) -> int:
-    return tally_at(after.drafted[1], until).delivered_teu - tally_at(before.drafted[1], until).delivered_teu
+def _teu_gained(before: Ledger, after: Ledger, moves: Sequence[Move]) -> int:
+    """Only the boxes of `moves` count: what changes in the draft alone, the next step would have done too."""
+    names = {name for move in moves for name in move.boxes}
+
+    def delivered(ledger: Ledger) -> int:
+        state = ledger.drafted[1]
+        return sum(box.teu for box in filter(None, map(state.boxes.get, names)) if is_delivered(state, box))
+
+    return delivered(after) - delivered(before)

@@ -33,7 +33,7 @@ class Quality:
     cause: str | None = None
     """Of a replan: the id of the first news that called for it."""
     gained_teu: int | None = None
-    """Of a replan: how many more TEU it delivers than the plan as the news left it, in the last step's horizon."""
+    """Of a replan: of the boxes whose orders it changes, the TEU delivered over the plan as the news left it."""
 
     @property
     def gap(self) -> float:

@@ -88,8 +88,8 @@ def test_a_shift(service, read):
     expect(view).to_contain_text("Ended")
     set_clock(service, minute + 6)
     set_clock(service, minute + 7)
-    # With the truck back, both 40 ft boxes make the 03:00 train after all, and NOON's three have a way too.
-    expect(desk.open("Changes").locator("summary").first).to_contain_text("7 more TEU on time")
+    # With the truck back, both 40 ft boxes make the 03:00 train after all.
+    expect(desk.open("Changes").locator("summary").first).to_contain_text("4 more TEU on time")
     second = job.get_attribute("data-move")
     job.get_by_role("button", name="Started").click()
     expect(job.locator(".badge").first).to_have_text("Started")

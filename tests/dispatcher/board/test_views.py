@@ -203,5 +203,6 @@ def test_every_view_fits_a_phone_and_its_controls_take_the_keyboard(read, subjec
         view = reader.open(tab)
         mouse_only = "all => all.filter(n => (n.onclick || n.oninput || n.onchange) && n.tabIndex < 0).length"
         assert view.locator("*:not(.fields)").evaluate_all(mouse_only) == 0, tab
+        assert reader.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], tab
         parts = view.locator(".card, td, select, svg")
         assert max(parts.evaluate_all("all => all.map(p => p.getBoundingClientRect().right)")) <= PHONE["width"], tab

@@ -42,7 +42,10 @@ export async function changes({ source }) {
   return card(
     "What changed, and why",
     all.length > 1 && h("span.aside", "Newest first"),
-    all.length > 0 && note("News first revokes what can no longer be done. A replan's gain is counted from there."),
+    all.length > 0 &&
+      note(
+        "News first revokes what can no longer be done. A replan's gain counts from there, on the boxes that it moves.",
+      ),
     all.length ? all.map(details) : empty("No committed plan has been changed lately."),
   );
 }
