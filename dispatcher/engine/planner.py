@@ -8,7 +8,7 @@ from pathlib import Path
 from models import rules
 from models.history.ledger import Ledger
 from models.history.tracking.durations import Durations
-from models.history.tracking.slack import with_slack
+from models.history.tracking.slack import with_slack, without_slack
 from models.planning.bound.bound import Bound
 from models.planning.params import Params
 from models.planning.plan import Plan
@@ -18,6 +18,9 @@ from models.planning.search import POLL_SECONDS, Watch
 from models.planning.window import Window
 from models.solvers.session import Solvers, SolverSettings
 from models.times import Instant, local
+
+_CAUTIOUS_SHARE = 0.7
+"""Of the time limit, for the plan with slack. The rest is kept for one without."""
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,18 @@ class Planner:
         params = replace(self.params, seed=planning.seed)
         if self.durations is None or self.durations == Durations():
             return plan(window, seconds, settings, self.watch, params)
-        cautious = replace(window, state=with_slack(window.state, self.durations, window.start, window.horizon_end))
-        result = plan(cautious, seconds, settings, self.watch, params, stated=window)
+
+        def plan_with(durations: Durations, seconds: float) -> Plan:
+            cautious = replace(window, state=with_slack(window.state, durations, window.start, window.horizon_end))
+            return plan(cautious, seconds, settings, self.watch, params, stated=window)
+
+        result = plan_with(self.durations, seconds * _CAUTIOUS_SHARE)
+        # Slack is there to save trains, so none is given up, and no box left aboard an arrival, for its sake.
+        if any(_failures(result)):
+            daring = plan_with(without_slack(self.durations), max(seconds - result.quality.seconds, 0))
+            spent = round(result.quality.seconds + daring.quality.seconds, 3)
+            result = daring if _failures(daring) < _failures(result) else result
+            result = replace(result, quality=replace(result.quality, seconds=spent))
         objective = window.worth_sent(rules.after(window.state, result.moves))
         return replace(result, quality=replace(result.quality, objective=objective))
 
@@ -52,6 +65,10 @@ class Planner:
             while round(bound.value, 6) > reached and not bound.done and time.monotonic() < deadline:
                 bound.wait(POLL_SECONDS)
             return round(bound.value, 6)
+
+
+def _failures(plan: Plan) -> tuple[int, int, int]:
+    return plan.score.loose_ends, plan.score.left_aboard, plan.score.abandoned_trains
 
 
 def window_of(ledger: Ledger, start: Instant, period_end: Instant) -> Window:

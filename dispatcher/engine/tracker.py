@@ -17,11 +17,11 @@ from models.history.tracking.order import crew_of, turn_of
 from models.history.tracking.progress import is_followed, move_confirmed_by, reported
 from models.moves import Move
 from models.port.site import Site
-from models.times import EPOCH, MINUTE, Instant
+from models.times import EPOCH, HOUR, MINUTE, Instant
 
 _LOOK_SECONDS = MINUTE
 """With no report, the forecast is made again so often."""
-_LEARN_SECONDS = 30 * MINUTE
+_LEARN_SECONDS = HOUR
 _MOVES_LEARNT_FROM = 5000
 
 

@@ -3,18 +3,20 @@ from dataclasses import replace
 import pytest
 
 from adapters.reading import Entry, Reading
+from dispatcher.engine.planner import Planner
 from dispatcher.offline.crews import ROUND_SECONDS, Crews, Habits
 from dispatcher.offline.simulate import simulate
 from dispatcher.offline.verify import verify_folder
 from dispatcher.views.status import status_of
 from dispatcher.views.tracking import tracking_of
+from models import rules
 from models.events import Event
-from models.history.tracking.durations import Activity, learnt_from
+from models.history.tracking.durations import Activity, Durations, Estimate, learnt_from
 from models.history.tracking.retime import retimings
 from models.history.tracking.slack import with_slack
 from models.moves import Move
 from tests.driven_port import DrivenPort, event
-from tests.ports import MIDNIGHT, at, make_site, slot, state_of, task
+from tests.ports import MIDNIGHT, at, make_site, slot, state_of, task, window_of
 
 PLANNING = {"solver": "highs", "time_limit_seconds": 5, "tracking": True, "lookahead_hours": 0}
 
@@ -218,3 +220,12 @@ def test_a_lift_onto_a_shuttle_is_retimed_before_it_passes_the_lift_that_makes_r
 
     [retime] = retimings(tracked_site(), [lift("unload", "A", 20), lift("load", "B", 25)], {}, at(21))
     assert (retime.retimes, retime.start) == ("B", at(31))
+
+
+def test_no_train_is_given_up_for_the_sake_of_slack():
+    """The last box needs 25 minutes, and has 26: too few with a buffer, or with longer moves."""
+    state = state_of(tracked_site(min_load=1), task(origin="R", boxes=1, size=40), task("L", boxes=1, size=40))
+    rules.apply(state, Move("crane", "load", "R/crane-1", "S6@2027-03-01", "R", "R", at(10), at(15), ("K",)))
+    planner = Planner(strict=True, durations=Durations(overall=Estimate(1, 0.5, 100)))
+    moves = planner.plan(window_of(state, 154), 5).moves
+    assert [set(move.boxes) for move in moves if move.action == "depart"] == [{"K", "L"}]

@@ -10,11 +10,13 @@ from models.history.facts import Fact
 from models.history.ledger import Ledger
 from models.history.replay import replay
 from models.history.revoke import repair, sparing_departures
-from models.history.tracking.forecast import Known, Past, forecast, past_of
+from models.history.tracking.forecast import Known, Past, forecast
 from models.history.tracking.retime import retimings
 from models.moves import Move
 from models.state.state import State
-from models.times import HOUR, Instant, seconds_up
+from models.times import EPOCH, HOUR, MINUTE, Instant, seconds_up
+
+_CHECKPOINT_SECONDS = 15 * MINUTE
 
 
 class Followed(NamedTuple):
@@ -29,11 +31,22 @@ class _Checkpoint(NamedTuple):
     """`state` and `past` follow from `base`, `facts` and `moves`."""
 
     base: State
+    cut: Instant
     facts: tuple[Fact, ...]
     moves: tuple[Move, ...]
     events: list[Event]
     state: State
     past: Past
+
+    def leads_to(
+        self, base: State, facts: tuple[Fact, ...], moves: tuple[Move, ...], events: list[Event], cut: Instant
+    ) -> bool:
+        """Whether that history only adds to this one."""
+        if base is not self.base or cut < self.cut or events != self.events:
+            return False
+        later = [*(fact.known for fact in facts[len(self.facts) :]), *(m.start for m in moves[len(self.moves) :])]
+        is_the_same = facts[: len(self.facts)] == self.facts and moves[: len(self.moves)] == self.moves
+        return is_the_same and min(later, default=cut) >= self.cut
 
 
 class Follower:
@@ -72,13 +85,12 @@ class Follower:
         facts = ledger.facts[: bisect_left(ledger.facts, cut, key=lambda fact: fact.known)]
         events = [event for event in ledger.state.events.values() if event.is_about_a_move]
         last = self._checkpoint
-        if (
-            last is None
-            or last.base is not ledger.base
-            or (last.facts, last.moves, last.events) != (facts, moves, events)
-        ):
-            state = replay(ledger.base, facts, moves, events).state
-            last = _Checkpoint(ledger.base, facts, moves, events, state, past_of(state, moves))
+        if last is None or not last.leads_to(ledger.base, facts, moves, events, cut):
+            last = _Checkpoint(ledger.base, EPOCH, (), (), events, ledger.base, Past(set(), {}))
+        if len(facts) > len(last.facts) or len(moves) > len(last.moves):
+            more = moves[len(last.moves) :]
+            state = replay(last.state, facts[len(last.facts) :], more, events).state
+            last = _Checkpoint(ledger.base, cut, facts, moves, events, state, last.past.followed_by(state, more))
         self._checkpoint = last
         return last
 
@@ -88,12 +100,10 @@ def _has_the_same_effect(move: Move, before: Move | None) -> bool:
 
 
 def _settled_until(ledger: Ledger, reported: Mapping[str, Move], now: Instant) -> Instant:
-    """A whole hour, before which no move can change. One is also left for the moves that a report implies."""
-    patience = seconds_up(ledger.site.planning.silence_minutes)
-    starts = [now - patience, *(min(move.start, move.published_start) for move in reported.values())]
-    starts += (
-        move.published_start if move.progress is None else move.start
-        for move in ledger.moves
-        if move.progress is None or move.id in reported or move.end > now - patience
-    )
-    return (min(starts) - HOUR) // HOUR * HOUR
+    """No move before this can change. A report may imply those of the hour before it that were not reported whole."""
+    recently = now - seconds_up(ledger.site.planning.silence_minutes)
+    moving = (move for move in ledger.moves if move.progress is None or move.id in reported or move.end > recently)
+    first = min([recently, *(min(move.start, move.published_start) for move in (*moving, *reported.values()))])
+    before = ledger.moves[bisect_left(ledger.moves, first - HOUR, key=lambda move: move.start) :]
+    first = min(first, next((move.start for move in before if move.progress != "done"), first))
+    return first // _CHECKPOINT_SECONDS * _CHECKPOINT_SECONDS

@@ -1,7 +1,7 @@
 """When each move was or will be made: a delay is pushed down the order of its vehicle and its boxes."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from models.calendar import Span, most_at_once
@@ -31,13 +31,12 @@ class Past(NamedTuple):
     reporting: set[str]
     free: dict[Queue, Instant]
 
-
-def past_of(state: State, moves: Sequence[Move]) -> Past:
-    free: dict[Queue, Instant] = {}
-    for move in moves:
-        for queue in turn_of(state.site, move).holds:
-            free[queue] = max(free.get(queue, EPOCH), move.end)
-    return Past(crews_reporting(state, moves), free)
+    def followed_by(self, state: State, moves: Sequence[Move]) -> "Past":
+        free = dict(self.free)
+        for move in moves:
+            for queue in turn_of(state.site, move).holds:
+                free[queue] = max(free.get(queue, EPOCH), move.end)
+        return Past(crews_reporting(state, moves, self.reporting), free)
 
 
 def forecast(state: State, moves: Sequence[Move], past: Past, known: Known, now: Instant) -> list[Move]:
@@ -58,10 +57,10 @@ def forecast(state: State, moves: Sequence[Move], past: Past, known: Known, now:
     return in_order(times[move.id] for move in ordered)
 
 
-def crews_reporting(state: State, moves: Sequence[Move]) -> set[str]:
+def crews_reporting(state: State, moves: Sequence[Move], before: Iterable[str] = ()) -> set[str]:
     """Those whose last move that was due is one that they reported."""
     last = {crew_of(state.site, m): m.is_reported for m in moves if m.is_reported or m.progress == "assumed"}
-    return {crew for crew, has_reported in last.items() if has_reported}
+    return {crew for crew, has_reported in (dict.fromkeys(before, True) | last).items() if has_reported}
 
 
 def _implied_ends(state: State, moves: Sequence[Move], turns: Sequence[Turn]) -> dict[str, Instant]:

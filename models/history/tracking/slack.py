@@ -11,6 +11,8 @@ from models.times import MINUTE, Instant
 
 _SPREADS_A_MOVE = 0.15
 """Standard deviations that are added to each mean, so that a late crew catches up."""
+_SPREADS_A_SHUTTLE_TRIP = 0.15
+"""The same for a shuttle, whose delay costs many boxes at once."""
 _GRAIN = 0.05
 """Factors are rounded to this, so that each new report does not change the draft."""
 _BUFFER_MINUTES_A_SPREAD = 50
@@ -27,6 +29,15 @@ def for_a_repair(durations: Durations) -> Durations:
     return replace(durations, overall=durations.overall._replace(spread=spread))
 
 
+def without_slack(durations: Durations) -> Durations:
+    """The means alone."""
+    return Durations(
+        {work: estimate._replace(spread=0) for work, estimate in durations.of_work.items()},
+        {activity: estimate._replace(spread=0) for activity, estimate in durations.of_activity.items()},
+        durations.overall._replace(spread=0),
+    )
+
+
 def buffer_seconds(durations: Durations) -> int:
     return min(round(durations.overall.spread * _BUFFER_MINUTES_A_SPREAD), _MOST_BUFFER_MINUTES) * MINUTE
 
@@ -34,7 +45,8 @@ def buffer_seconds(durations: Durations) -> int:
 def planned_minutes(site: Site, durations: Durations, activity: Activity) -> float:
     """Never fewer than the site's: the rules hold a plan to those."""
     mean, spread, _ = durations.estimate(activity)
-    factor = round((mean + _SPREADS_A_MOVE * spread) / _GRAIN) * _GRAIN
+    spreads = _SPREADS_A_SHUTTLE_TRIP if activity.work == "shuttle" else _SPREADS_A_MOVE
+    factor = round((mean + spreads * spread) / _GRAIN) * _GRAIN
     minutes = stated_minutes(site, activity)
     return max(minutes, round(minutes * factor * 4) / 4) if factor > 1 + _GRAIN / 2 else minutes
 
