@@ -25,7 +25,7 @@ class Amendment(NamedTuple):
 
 
 def with_departures_spared(
-    before: Ledger, revision: Revision, published_boxes: Callable[[str], Sequence[str]]
+    before: Ledger, revision: Revision, first_form: Callable[[Move], Move]
 ) -> tuple[Ledger, Revision, list[Move]]:
     """With tracking, a departure stands unless the plan adds a box that it never listed. Also returns those changed."""
     planned = {move.resource: move for move in revision.plan.moves if move.action == "depart"}
@@ -33,7 +33,7 @@ def with_departures_spared(
         move.id: move._replace(boxes=new.boxes, ordered=move.published_start)
         for move in (revision.revoked if before.site.planning.tracking else ())
         if move.action == "depart" and (new := planned.get(move.resource)) and new.boxes != move.boxes
-        if new._replace(boxes=move.boxes) == move.as_draft() and set(new.boxes) <= set(published_boxes(move.id))
+        if new._replace(boxes=move.boxes) == move.as_draft() and set(new.boxes) <= set(first_form(move).boxes)
     }
     if not relisted:
         return before, revision, []

@@ -17,7 +17,7 @@ from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner, window_of
 from dispatcher.engine.replan import Replanning, boxes_on_trucks
 from dispatcher.engine.site_change import put_in_force
-from dispatcher.engine.tracker import Tracker, durations_of, is_left_to_tracking
+from dispatcher.engine.tracker import Tracker, durations_of
 from dispatcher.engine.triggers import called_for, departures_in_doubt, is_idle
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
@@ -134,9 +134,7 @@ class Engine:
         `will_plan`: `replan_if_due` and `release_withheld` follow at once, so a departure can wait for their word.
         """
         self._asked_while_planning = False
-        # A report on a move that came a moment ago waits for `follow_reports`.
-        site = self.ledger.site
-        rows = [row for row in self.store.feeds.waiting(now) if not is_left_to_tracking(site, row.news)]
+        rows = [row for row in self.store.feeds.waiting(now) if not self._tracker.awaits(row, self.ledger.site)]
         if not rows:
             return None
         now = max(now, self.store.feeds.last_known())
@@ -243,7 +241,7 @@ class Engine:
         period = last.step, last.period_end
         cause, batches = self.store.settings.replan_cause, self.store.batches
         withheld = {m: why for why in self.store.settings.withheld if (m := batches.move(str(why.revokes)))}
-        before, revision, relisted = with_departures_spared(self.ledger, revision, batches.published_boxes)
+        before, revision, relisted = with_departures_spared(self.ledger, revision, batches.first_form)
         # On the real clock, a port with nothing left to do is waiting for its work.
         is_waiting = self.store.settings.mode == "service" and not before.draft and is_idle(before, now)
         ledger, moves = amendment(

@@ -8,13 +8,13 @@ from dispatcher.store import Store
 from dispatcher.store.feeds import Waiting
 from models.events import Event
 from models.history.causes import Cause, revocations
-from models.history.facts import Row
+from models.history.facts import says_the_same
 from models.history.ledger import Ledger
 from models.history.tracking.durations import Durations, learnt_from
 from models.history.tracking.follow import Followed, Follower
 from models.history.tracking.forecast import Known
 from models.history.tracking.order import crew_of, turn_of
-from models.history.tracking.progress import is_followed, move_confirmed_by, reported
+from models.history.tracking.progress import is_followed, move_confirmed_by, reported, unreported
 from models.moves import Move
 from models.port.site import Site
 from models.times import EPOCH, HOUR, MINUTE, Instant
@@ -45,15 +45,12 @@ def durations_of(store: Store, ledger: Ledger) -> Durations:
     return learnt_from(ledger.site, store.batches.last_timed(_MOVES_LEARNT_FROM))
 
 
-def is_left_to_tracking(site: Site, row: Row) -> bool:
-    return isinstance(row, Event) and is_followed(site, row) and not row.is_about_a_box
-
-
 class Tracker:
     def __init__(self, store: Store) -> None:
         self._store, self._follower = store, Follower()
         self._looked = self._learnt = EPOCH
         self._durations = Durations()
+        self._passed_on: set[int] = set()
 
     def next_look(self, ledger: Ledger) -> Instant | None:
         """When the lack of a report next changes the forecast."""
@@ -74,31 +71,81 @@ class Tracker:
         """It leaves the rows that are no reports, and the reports on boxes that confirm no move."""
         if not self._learnt <= now < self._learnt + _LEARN_SECONDS:
             self._durations, self._learnt = durations_of(self._store, ledger), now
-        moves, causes = {move.id: move for move in ledger.moves}, dict[str, str]()
-        spent, notes, reporters = [], [], dict(self._store.settings.reporters)
-        for row in rows:
-            if not (isinstance(report := row.news, Event) and is_followed(ledger.site, report)):
-                continue
-            move = self._subject_of(report, moves, ledger)
-            if move is None:
-                continue
-            spent.append(row)
-            if isinstance(move, str):
-                notes.append((row, move))
-                continue
-            if move.id not in moves:
-                notes.append((row, f"{move.id} was revoked, and is now taken as made all the same"))
-            if not report.is_about_a_box:
-                crew, has_start = crew_of(ledger.site, move), report.kind == "move_started" or move.is_reported
-                reporters[crew] = reporters.get(crew, True) and has_start
-            moves[move.id], causes[move.id] = reported(move, report, now), report.id
-        known = Known(self._durations, reporters)
-        result = self._follower.follow(ledger, {name: moves[name] for name in causes}, causes, known, now)
+        reports = _Reports(self._store, ledger, now)
+        spent = [row for row in rows if reports.take(row)]
+        self._passed_on = {row.number for row in rows} - {row.number for row in spent}
+        causes, known = reports.causes, Known(self._durations, reports.reporters)
+        result = self._follower.follow(ledger, {name: reports.moves[name] for name in causes}, causes, known, now)
         revoked = _revocations(ledger, result, causes, now)
-        return Tracked(result.ledger, result.changed, revoked, result.retimings, spent, notes, reporters)
+        return Tracked(
+            result.ledger, result.changed, revoked, result.retimings, spent, reports.notes, reports.reporters
+        )
 
-    def _subject_of(self, report: Event, moves: dict[str, Move], ledger: Ledger) -> Move | str | None:
+    def awaits(self, row: Waiting, site: Site) -> bool:
+        """Whether the row may be for tracking, and came after `follow` last looked."""
+        news = row.news
+        may_be_its = isinstance(news, Event) and site.planning.tracking and (news.cancelled or is_followed(site, news))
+        return may_be_its and row.number not in self._passed_on
+
+
+class _Reports:
+    """The rows of one turn, and the moves as they leave them."""
+
+    def __init__(self, store: Store, ledger: Ledger, now: Instant) -> None:
+        self.moves, self.reporters = {move.id: move for move in ledger.moves}, dict(store.settings.reporters)
+        self.causes: dict[str, str] = {}
+        """By move, the id of the last report on it."""
+        self.notes: list[tuple[Waiting, str]] = []
+        self._store, self._ledger, self._now = store, ledger, now
+        self._taken: dict[str, Event] = {}
+
+    def take(self, row: Waiting) -> bool:
+        """False for a row that is not for tracking."""
+        report, site = row.news, self._ledger.site
+        if not (isinstance(report, Event) and (report.cancelled or is_followed(site, report))):
+            return False
+        earlier = self._earlier(report.id)
+        if earlier and (report.announced < earlier.announced or says_the_same(report, earlier)):
+            return True
+        if earlier:
+            self._take_back(row, earlier)
+        move = None if report.cancelled else self._subject_of(report)
+        if isinstance(move, str):
+            self.notes.append((row, move))
+        elif move:
+            self._apply(row, report, move)
+        if is_taken := bool(move or (earlier and report.cancelled)):
+            self._taken[report.id] = report
+        return is_taken
+
+    def _earlier(self, name: str) -> Event | None:
+        if name in self._ledger.state.events:
+            return None
+        last = self._taken.get(name) or next(iter(self._store.feeds.last_reports([name])), None)
+        return None if last and last.cancelled else last
+
+    def _take_back(self, row: Waiting, report: Event) -> None:
+        move = self._subject_of(report)
+        if not (isinstance(move, Move) and move.id in self.moves and move.is_reported):
+            if row.news.cancelled:
+                self.notes.append((row, move if isinstance(move, str) else "no move rests on that report"))
+        elif self._store.batches.was_revoked(move):
+            self.notes.append((row, f"{move.id} was revoked, and still counts as made: report where its boxes are"))
+        else:
+            self.moves[move.id] = unreported(move, report, self._store.batches.first_form(move))
+            self.causes[move.id] = report.id
+
+    def _apply(self, row: Waiting, report: Event, move: Move) -> None:
+        if move.id not in self.moves:
+            self.notes.append((row, f"{move.id} was revoked, and is now taken as made all the same"))
+        if not report.is_about_a_box:
+            crew, has_start = crew_of(self._ledger.site, move), report.kind == "move_started" or move.is_reported
+            self.reporters[crew] = self.reporters.get(crew, True) and has_start
+        self.moves[move.id], self.causes[move.id] = reported(move, report, self._now), report.id
+
+    def _subject_of(self, report: Event) -> Move | str | None:
         """The move that the report is about, or why it is set aside."""
+        moves, ledger = self.moves, self._ledger
         if report.is_about_a_box:
             own = [move for move in moves.values() if report.target in move.boxes]
             move = move_confirmed_by(report, own)

@@ -192,8 +192,13 @@ class Batches:
         rows = self._database.rows(query, after, limit, resource, start, end, only_standing)
         return [(row[0], move_from_row(row[1:])) for row in rows]
 
-    def published_boxes(self, name: str) -> tuple[str, ...]:
-        return next((move.boxes for move in self._as_published("id = ?", name)), ())
+    def first_form(self, move: Move) -> Move:
+        """Before tracking changed its times or boxes."""
+        return self._as_published("id = ?", move.id)[0]
+
+    def was_revoked(self, move: Move) -> bool:
+        query = "SELECT 1 FROM moves WHERE starts >= ? AND revokes = ?"
+        return bool(self._database.value(query, move.step, move.id))
 
     def move(self, name: str) -> Move | None:
         return next(iter(self._moves_where("id = ?", name)), None)

@@ -95,6 +95,15 @@ class Feeds:
         )
         return [_decode_row(kind, body) for body, _ in self._database.rows(query, kind, json.dumps(list(names)))]
 
+    def last_reports(self, names: Iterable[str]) -> list[Event]:
+        """For each id, the report that tracking has stored with its move, unless a row has withdrawn it since."""
+        query = (
+            "SELECT (SELECT iif(turn IS NULL, body, NULL) FROM facts INDEXED BY facts_by_name WHERE kind = 'event'"
+            " AND name = value AND known IS NOT NULL ORDER BY announced DESC, id DESC LIMIT 1) FROM json_each(?)"
+        )
+        events = (decode(Event, body) for (body,) in self._database.rows(query, json.dumps(list(names))) if body)
+        return [event for event in events if event.is_tracking_report and not event.cancelled]
+
     def last_announced(self, kind: Kind, names: Iterable[str]) -> dict[str, Instant]:
         # A feed that repeats its list leaves thousands of rows under one id, and this reads only the last.
         query = (

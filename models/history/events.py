@@ -105,6 +105,8 @@ def _doubts_on_an_arrival(state: State, event: Event, arrival: Arrival, known: I
 def _beyond_withdrawal(state: State, event: Event, known: Instant) -> Iterator[str]:
     if event.kind == "move_failed":
         yield f"move {event.target} stays revoked, since its work has been planned again"
+    if event.is_about_a_box:
+        yield f"{event.target} stays where that report put it: report where it is"
     train = state.trains.get(event.target) if event.kind in TRAIN_KINDS else None
     if train and train.status is TrainStatus.CANCELLED:
         yield f"train {event.target} was already unloaded and cancelled, and cannot be loaded again"

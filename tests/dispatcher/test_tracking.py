@@ -173,6 +173,29 @@ def test_a_box_is_taken_off_a_truck_that_has_broken_down(port):
     assert port.finish(200)["delivered_teu"] == 2
 
 
+def test_a_report_is_corrected_and_withdrawn_by_its_id_and_an_older_one_loses(port):
+    load = port.moves("load", "truck-1")[0]
+    gate = Event("G", "box_loaded", load.boxes[0], end=at(9), terminal="Q", at_gate=True)
+    port.tell(10, gate).tell(12, replace(gate, end=at(8))).tell(14, replace(gate, announced=at(11)))
+    assert course(port, load).end == at(8) and "announced later" in port.warnings[-1]
+    port.tell(16, Event.withdrawal("G", at(16))).restart()
+    assert (course(port, load).end, course(port, load).progress, len(port.warnings)) == (load.end, "assumed", 1)
+
+
+def test_a_tap_on_the_wrong_job_that_is_withdrawn_leaves_the_orders_as_they_were(port):
+    orders, unload = port.engine.ledger.moves, port.moves("unload")[0]
+    port.tell(9, report("move_done", unload, end=9, id="T")).tell(10, Event.withdrawal("T", at(10)))
+    assert [move[:10] for move in port.engine.ledger.moves] == [move[:10] for move in orders]
+    assert course(port, unload).progress is None
+
+
+def test_a_report_on_a_box_that_comes_between_two_looks_still_confirms_its_move(port):
+    load = port.run_to(6).moves("load", "truck-1")[0]
+    port.send(Event("G", "box_loaded", load.boxes[0], end=at(6), terminal="Q"))
+    port.engine.apply_new_rows(port.now)
+    assert (course(port.run_to(7), load).progress, port.warnings) == ("ended", [])
+
+
 def test_a_report_that_is_set_aside_says_why(port):
     load = port.moves("load")[0]
     problems = port.send(

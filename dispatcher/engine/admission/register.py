@@ -42,7 +42,7 @@ class Register:
             for visit, boxes in (*found, *store.archive.named(wanted - live.keys())):
                 self._visits[visit.task.id], self._rows[visit.task.id] = (visit, boxes), [visit.task]
         else:
-            for row in store.feeds.last_taken(self.kind, wanted):
+            for row in (*store.feeds.last_taken(self.kind, wanted), *store.feeds.last_reports(wanted)):
                 self.add(row)
         for row in store.feeds.waiting_rows(self.kind, wanted):
             self.add(row)

@@ -25,7 +25,7 @@ def reported(move: Move, report: Event, now: Instant) -> Move:
         if report.boxes is not None and move.action == "depart":
             return move._replace(start=at, end=at, boxes=report.boxes, progress="done")
         return move if move.progress == "done" else move._replace(start=at, end=at, progress="ended")
-    if report.kind == "move_started" or (report.kind == "box_unloaded" and report.at_gate):
+    if _tells_only_the_start(report):
         start = min(report.start if report.kind == "move_started" else report.end, now)
         if has_end:
             return move._replace(start=start, progress="done") if not has_start and start <= move.end else move
@@ -38,6 +38,21 @@ def reported(move: Move, report: Event, now: Instant) -> Move:
     if has_start and move.start <= end:
         return move._replace(end=end, progress="done")
     return move._replace(start=end - seconds, end=end, progress="ended")
+
+
+def unreported(move: Move, report: Event, order: Move) -> Move:
+    """The move without what the report said of it. `order` is the move as it was first published."""
+    if move.progress == "done" and move.action not in ("depart", "cancel"):
+        if _tells_only_the_start(report):
+            return move._replace(progress="ended")
+        if report.start == EPOCH:
+            return move._replace(progress="started")
+    start, boxes = move.published_start, move.boxes if report.boxes is None else order.boxes
+    return move._replace(start=start, end=start + order.end - order.start, boxes=boxes, progress=None)
+
+
+def _tells_only_the_start(report: Event) -> bool:
+    return report.kind == "move_started" or (report.kind == "box_unloaded" and report.at_gate)
 
 
 def move_confirmed_by(report: Event, moves: Sequence[Move]) -> Move | None:
