@@ -41,8 +41,7 @@ def needless_unloadings(
 
     `spoilt` pairs the id of earlier news with each vehicle or train of which it revoked a move.
     """
-    moves = unloadings(after, now)
-    if not (moves and changed):
+    if not (changed and (moves := unloadings(after, now))):
         return {}
     was, state = before.state_at(now), after.state_at(now)
     needless: dict[Move, Cause] = {}

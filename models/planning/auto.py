@@ -100,8 +100,7 @@ class _Rounds:
         solver = AssignmentSolver(
             self._search, self._problem, self._flows, Penalties(self._params, scale, best.truck_ratio()), kept
         )
-        turn = self._taken
-        return solver.search(1 + 10 * (self._fruitless // 2), turn) if turn % 2 else solver.dive(turn)
+        return solver.answer(self._taken, nodes=1 + 10 * (self._fruitless // 2))
 
     def _following(self, answer: Answer) -> Schedule:
         trial = self.best.copy()

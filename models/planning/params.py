@@ -28,6 +28,9 @@ class Params:
     teu_seconds: float = 150_000
     """What one TEU counts for in the assignment model, against these."""
 
+    put_off_share: float = 0.5
+    """A lift that is left to the next period ends within this share of the time that its train then has."""
+
     # Itineraries.
     feeder_share: float = 0.7
     """A truck feeds a shuttle only if that takes no more than this share of the direct haul's truck time."""
@@ -112,4 +115,10 @@ class Params:
     few_trains: int = 24
     """With no more options than this, the solver searches them all at once."""
     most_relaxations: int = 24
-    """Of one dive."""
+    few_undecided: int = 12
+    """A dive ends after so many solves, or when so few trains are undecided."""
+    harmless: float = 0.6
+    harmless_tie_breaks: float = 3
+    """TEU. It tries no other guess if one costs less: in all, or in tie-breaks alone."""
+    many_alike: float = 6
+    """With so many options for each train that runs, most dives begin with the counts of trains, and else few."""

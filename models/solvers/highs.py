@@ -7,7 +7,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from models.solvers.messages import DualBound, Finished, Incumbent, Job, Send, Status
+from models.solvers.messages import Basis, DualBound, Finished, Incumbent, Job, Send, Status
 from models.solvers.model import Model
 
 _Ended = highspy.HighsModelStatus
@@ -23,6 +23,8 @@ _STATUS: dict[_Ended, Status] = {
 }
 _SHARE_FOR_THE_START = 0.25
 _NODES_FOR_THE_START = 200
+_DEVEX = 1
+"""Exact edge weights for a given basis take longer than the few pivots that follow."""
 
 
 def release() -> None:
@@ -38,6 +40,8 @@ def solve(job: Job, send: Send, interrupted: Event) -> Finished:
     has_integers = any(job.model.integer)
     if job.start and has_integers and (start := _completed_start(job, send, interrupted)):
         highs.setSolution(start)
+    if job.basis:
+        _set_out_from(highs, job.basis)
     proven = math.inf
 
     def report_bound(event: Any) -> None:
@@ -54,11 +58,25 @@ def solve(job: Job, send: Send, interrupted: Event) -> Finished:
     info = highs.getInfo()
     if _has_solution(highs):
         send(Incumbent(info.objective_function_value, list(highs.getSolution().col_value)))
+    if status == "optimal" and not has_integers and job.model.row_lower and highs.getBasis().valid:
+        send(Basis(highs.getBasicVariables()[1].tolist()))
     if status == "optimal":
         send(DualBound(info.mip_dual_bound if has_integers else info.objective_function_value))
     elif status == "stopped" and has_integers and info.mip_node_count > 0:
         send(DualBound(info.mip_dual_bound))
     return Finished(status, highs.modelStatusToString(highs.getModelStatus()))
+
+
+def _set_out_from(highs: highspy.Highs, known: Basis) -> None:
+    """The dual simplex method itself puts each of the other variables at the bound that suits it."""
+    status = highspy.HighsBasisStatus
+    columns, rows = [status.kNonbasic] * highs.getNumCol(), [status.kNonbasic] * highs.getNumRow()
+    for variable in known.variables:
+        (columns if variable >= 0 else rows)[max(variable, -1 - variable)] = status.kBasic
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status, basis.alien = columns, rows, False
+    highs.setBasis(basis)
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
 
 def _completed_start(job: Job, send: Send, interrupted: Event) -> highspy.HighsSolution | None:

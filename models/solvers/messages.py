@@ -12,12 +12,19 @@ Backend = Literal["gurobi", "highs"]
 Status = Literal["running", "optimal", "infeasible", "stopped", "failed"]
 
 
+class Basis(NamedTuple):
+    """The basic variables of a solved LP: a column by its number, and row `r` as -1 - `r`. Only HiGHS gives one."""
+
+    variables: list[int]
+
+
 @dataclass(frozen=True)
 class Job:
     model: Model
     deadline: float
     """On the monotonic clock, which all processes of a host share."""
     start: Mapping[int, float] = field(default_factory=dict)
+    basis: Basis | None = None
     absolute_gap: float = 0
     relative_gap: float = 0
     nodes: int | None = None
@@ -63,5 +70,5 @@ class Refused(NamedTuple):
     message: str
 
 
-Report = Licensed | Incumbent | DualBound | Finished | Refused
+Report = Licensed | Incumbent | DualBound | Basis | Finished | Refused
 Send = Callable[[Report], None]

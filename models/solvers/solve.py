@@ -11,6 +11,7 @@ from queue import Empty, SimpleQueue
 from models.solvers.licence import JOB_REJECTED
 from models.solvers.messages import (
     Backend,
+    Basis,
     DualBound,
     Finished,
     Incumbent,
@@ -45,6 +46,7 @@ class Solve:
         self.values: list[float] | None = None
         self.objective: float | None = None
         self.bound = math.inf
+        self.basis: Basis | None = None
         self.status: Status = "running"
         self.reason = ""
         """Why it ended, in the solver's words."""
@@ -100,6 +102,8 @@ class Solve:
             return True
         if isinstance(report, DualBound):
             self.bound = min(self.bound, report.value)
+        elif isinstance(report, Basis):
+            self.basis = report
         elif isinstance(report, Finished):
             self.status, self.reason = report
         elif isinstance(report, Refused):

@@ -41,6 +41,7 @@ class AssignmentModel:
             *(self._column(flow, kept) for flow in flows.to_terminals),
             *(c for own in self.onto.values() for c in own),
         ]
+        self.counts = count_trains(self)
         send_each_box_once(self)
         load_within_limits(self)
         lift_late_boxes_in_time(self)
@@ -91,6 +92,24 @@ class AssignmentModel:
         gain -= group.teu * penalties.risk(flow.itinerary, option.deadline - flow.arrives)
         name = f"boxes:{group.boxes[0]}:{option.train or option.place}:{'rail' if flow.itinerary.by_rail else 'road'}"
         return self.model.add_column(name, upper=len(group.boxes), gain=gain), flow
+
+
+def count_trains(it: AssignmentModel) -> list[int]:
+    """Columns for the trains to each destination, and to each from each yard.
+
+    The relaxation dodges a minimum load with parts of trains. Where many slots are alike, fixing one only moves its
+    part to the next; fixing how many run does not.
+    """
+    runs: dict[str, list[int]] = defaultdict(list)
+    for train, run in it.runs.items():
+        runs[train.departure.destination].append(run)
+        runs[f"{train.departure.destination},from {train.yard}"].append(run)
+    counts = {}
+    for name, own in runs.items():
+        if len(own) > 1 and tuple(own) not in counts:
+            counts[tuple(own)] = count = it.model.add_column(f"trains[{name}]", upper=len(own), integer=True)
+            it.model.add_row(f"count[{name}]", [*((run, 1) for run in own), (count, -1)], lower=0, upper=0)
+    return list(counts.values())
 
 
 def send_each_box_once(it: AssignmentModel) -> None:

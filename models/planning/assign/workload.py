@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from models.solvers.model import Model
@@ -38,9 +39,10 @@ def share_time(
     Jobs with one deadline form a queue: what is released and not yet done carries over to the next bucket.
     """
     queues: dict[int, dict[int, list[tuple[int, float]]]] = defaultdict(lambda: defaultdict(list))
-    for job in jobs:
-        last = max(_nearest(points, job.deadline), 1)
-        queues[last][min(_nearest(points, job.release), last - 1)].append((job.column, -job.seconds / HOUR))
+    nearest = cache(partial(_nearest, points))
+    for column, seconds, release, deadline in jobs:
+        last = nearest(deadline) or 1
+        queues[last][min(nearest(release), last - 1)].append((column, -seconds / HOUR))
     done_in: dict[int, list[tuple[int, float]]] = defaultdict(list)
     for last, released in queues.items():
         releases = sorted(released)

@@ -28,10 +28,10 @@ from models.planning.routing.tables import (
     Tables,
 )
 from models.planning.routing.timelines import first_chance, take
-from models.planning.routing.timing import leave_lane, retime
+from models.planning.routing.timing import leave_lane, retime, time_lone_lift
 from models.planning.routing.travel import drive
 
-BEGIN, RECOUNT, RESTORE, INSERT, REMOVE, ANNEAL, LOAD_LATE, STAND_STILL = range(8)
+BEGIN, RECOUNT, RESTORE, INSERT, REMOVE, ANNEAL, LOAD_LATE, LIFT_LATE, STAND_STILL = range(9)
 _MOST_LATER_STARTS, _MINUTE = 60, 60
 
 
@@ -48,6 +48,9 @@ def run(t: Tables, command: int, count: int) -> int:
         _recount(t)
     elif command == LOAD_LATE:
         _load_late(t)
+    elif command == LIFT_LATE:
+        for index in range(count):
+            _lift_late(t, t.orders.boxes[index])
     else:
         return _follow_orders(t, command, count)
     return 0
@@ -121,6 +124,16 @@ def _load_late(t: Tables) -> None:
             if stops.kind[stop] == LOAD and stops.kind[stops.next[stop]] != BREAK:
                 _put_off(t, stop)
                 keep(t)
+
+
+def _lift_late(t: Tables, box: int) -> None:
+    """Move its lift onto a train to between the leg's two times in `Orders.start`, if a crane is free then."""
+    leg = box * t.box.most_legs + t.box.legs[box] - 1
+    write(t, t.leg.ready, leg, t.orders.start[2 * leg])
+    write(t, t.leg.deadline, leg, min(t.orders.start[2 * leg + 1], t.leg.deadline[leg]))
+    if not time_lone_lift(t, leg):
+        undo(t, 0)
+    keep(t)
 
 
 def _put_off(t: Tables, stop: int) -> None:

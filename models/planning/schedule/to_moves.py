@@ -8,8 +8,8 @@ from models.calendar import ALWAYS_OPEN, Calendar
 from models.moves import Action, Move
 from models.planning.problem.itineraries import Mode
 from models.planning.problem.options import TrainOption
-from models.planning.routing import commands
 from models.planning.routing.tables import BREAK, LIFT_OFF, LIFT_ON, LOAD, NONE, TRUCK
+from models.planning.schedule.put_off import put_off
 from models.planning.schedule.schedule import Schedule
 from models.port.fleet import Vehicle
 from models.times import Instant
@@ -24,9 +24,7 @@ class _Drive(NamedTuple):
 
 def to_moves(schedule: Schedule) -> list[Move]:
     """Moves that tie in time are in the order in which they happen."""
-    schedule = schedule.copy()
-    schedule.run(commands.LOAD_LATE)
-    writer = _Writer(schedule)
+    writer = _Writer(put_off(schedule))
     routes = [move for vehicle in schedule.layout.port.vehicles for move in writer.route(vehicle)]
     return [*writer.transfers(), *routes, *writer.trains()]
 
