@@ -1,9 +1,10 @@
-"""The `exact` method: the paper's model alone, from the rule of thumb's plan."""
+"""The `exact` method: the paper's model alone, with the rule of thumb as its fallback."""
 
 from dataclasses import replace
 
 from models.calendar import merged
 from models.moves import Move
+from models.planning.auto import search_in_rounds
 from models.planning.bound.bound import Bound
 from models.planning.exact.search import adopt_optimum
 from models.planning.problem.problem import Problem
@@ -16,6 +17,8 @@ from models.planning.schedule.to_moves import to_moves
 from models.planning.search import Search
 from models.planning.window import Window
 
+_SHARE_FOR_A_START = 0.2
+
 
 def search_exactly(search: Search, bound: Bound) -> bool:
     """True: the model gave a checked plan that is no worse than the rule of thumb's."""
@@ -23,13 +26,30 @@ def search_exactly(search: Search, bound: Bound) -> bool:
     search.offer(scheduler.moves(schedule))
     if not search.meets_bound:
         bound.start()
-    if not adopt_optimum(search):
+    if not adopt_optimum(search, hint=lambda: _quick_plan(search, bound)):
         return False
     # The model gains nothing by emptying a train soon, or a vehicle at all. Step after step, it would put both off.
     for tidied in (cancelling_early, _emptying_vehicles):
         candidate = search.checked(tidied(search, list(search.best.moves)))
         search.best = candidate or search.best
     return True
+
+
+def _quick_plan(search: Search, bound: Bound) -> tuple[Move, ...]:
+    """Branch and bound is slow to find good shuttle runs. This plan only starts it, and is never published."""
+    if search.meets_bound:
+        return search.best.moves
+    quick = Search(
+        search.window,
+        search.params,
+        search.solvers,
+        search.seconds_left * _SHARE_FOR_A_START,
+        watch=lambda *_: search.should_stop(),
+    )
+    quick.best, quick.counted_bound = search.best, search.counted_bound
+    quick.follow(lambda: bound.value)
+    search_in_rounds(quick, bound)
+    return quick.best.moves
 
 
 def cancelling_early(search: Search, moves: list[Move]) -> list[Move]:

@@ -21,7 +21,7 @@ _STATUS: dict[_Ended, Status] = {
     _Ended.kInterrupt: "stopped",
     _Ended.kObjectiveTarget: "stopped",
 }
-_SHARE_FOR_THE_START = 0.25
+_SHARE_FOR_THE_START = 0.5
 _NODES_FOR_THE_START = 200
 _DEVEX = 1
 """Exact edge weights for a given basis take longer than the few pivots that follow."""
@@ -59,7 +59,7 @@ def solve(job: Job, send: Send, interrupted: Event) -> Finished:
     if _has_solution(highs):
         send(Incumbent(info.objective_function_value, list(highs.getSolution().col_value)))
     if status == "optimal" and not has_integers and job.model.row_lower and highs.getBasis().valid:
-        send(Basis(highs.getBasicVariables()[1].tolist()))
+        send(Basis(highs.getBasicVariables()[1].tolist()))  # type: ignore[attr-defined]
     if status == "optimal":
         send(DualBound(info.mip_dual_bound if has_integers else info.objective_function_value))
     elif status == "stopped" and has_integers and info.mip_node_count > 0:

@@ -2,12 +2,15 @@
 
 import math
 import time
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from models.moves import Move
 from models.planning.exact.decode import decode
 from models.planning.exact.formulation import Formulation
-from models.planning.exact.network import Abandoned, Lift, ShuttleRun
+from models.planning.exact.network import Abandoned
 from models.planning.exact.objective import TIE_BREAK_SHARE, send_most, waste_least
+from models.planning.exact.start import start_from
 from models.planning.problem.units import FINEST_UNIT, attainable, common_unit
 from models.planning.score import Score, working_seconds
 from models.planning.search import POLL_SECONDS, Candidate, Search
@@ -23,15 +26,18 @@ _LARGE_COLUMNS = 10_000
 _FOR_A_LARGE_MODEL = {"mip_lp_solver": "ipm", "mip_detect_symmetry": False}
 
 
-def adopt_optimum(search: Search) -> bool:
-    """True: the model gave a checked plan no worse than `search.best`, which that plan now is."""
+def adopt_optimum(search: Search, hint: Callable[[], Sequence[Move]]) -> bool:
+    """True: the model gave a checked plan no worse than `search.best`, which that plan now is.
+
+    The solver sets out from the plan that `hint` gives.
+    """
     try:
         formulation = Formulation(search.window, search.should_stop, _MOST_COLUMNS)
     except Abandoned as reason:
         search.solvers.warn(f"The paper's model was not solved: {reason}.")
         return False
     exact = _ExactSearch(search, formulation)
-    if (values := exact.send_most()) is not None and not search.should_stop():
+    if (values := exact.send_most(hint())) is not None and not search.should_stop():
         exact.waste_least(values)
     return exact.adopted is not None
 
@@ -43,13 +49,13 @@ class _ExactSearch:
         self._highs_options = _FOR_A_LARGE_MODEL if self._network.model.columns > _LARGE_COLUMNS else {}
         self.adopted: Candidate | None = None
 
-    def send_most(self) -> list[float] | None:
+    def send_most(self, hint: Sequence[Move]) -> list[float] | None:
         search, unit = self._search, self._unit or FINEST_UNIT
         send_most(self._network, unit)
         solve = search.solvers.start(
             self._network.model,
             seconds=search.seconds_left,
-            start=self._warm_start(),
+            start=start_from(self._formulation, hint),
             absolute_gap=unit / 2,
             highs_options=self._highs_options,
         )
@@ -82,22 +88,6 @@ class _ExactSearch:
     def _proven(self, bound: float) -> float:
         window = self._search.window
         return window.worth_sent(window.state) + attainable(bound, self._unit) if math.isfinite(bound) else math.inf
-
-    def _warm_start(self) -> dict[int, float]:
-        """The plan in hand need not lie on the grid, so the solver completes it from its trains and idle shuttles."""
-        moves, runs = self._search.best.moves, self._formulation.runs.items()
-        leaving = {(move.resource, move.source) for move in moves if move.action == "depart"}
-        if not leaving:
-            return {}
-        idle = self._network.site.shuttle.keys() - {move.carrier for move in moves}
-        unused = (
-            column
-            for column, arc in self._network.arcs.items()
-            if (isinstance(arc, ShuttleRun) and arc.shuttle in idle) or (isinstance(arc, Lift) and arc.wagon in idle)
-        )
-        return {column: (train.departure.id, train.yard) in leaving for train, column in runs} | dict.fromkeys(
-            unused, 0.0
-        )
 
     def _take_in(self, solve: Solve) -> bool:
         """Wait a moment, and check any new incumbent. False: the solve is over, or must be."""

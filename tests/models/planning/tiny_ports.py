@@ -154,7 +154,7 @@ def solve_exactly(window, solvers):
     """The model's optimum, found with no fallback and no other bound to lean on."""
     search = Search(window, Params(), solvers, float("inf"))
     search.best = search.best._replace(score=replace(search.best.score, loose_ends=99))
-    assert adopt_optimum(search)
+    assert adopt_optimum(search, hint=tuple)
     assert not search.refusals
     return search
 
