@@ -182,3 +182,24 @@ def test_a_late_slot_is_found_though_the_earlier_ones_fill_the_models_budget():
     tasks = task("early", boxes=2), task("late", boxes=2, release=900)
     result = planned(window_of(state_of(site, *tasks)), most_flows=12)
     assert list(departures(result).values()) == [{"early": 2, "late": 2}]
+
+
+def test_a_train_that_has_its_minimum_leaves_its_other_lifts_to_the_next_step():
+    site = make_site([slot(loading_minutes=300, min_load=0.75), slot("S9", "09:00", min_load=0.75)])
+    window = window_of(state_of(site, task(boxes=4)))
+    following = next_window(window, planned(window), task("new", boxes=2, release=240))
+    assert [len(train.cargo) for train in following.state.trains.values()] == [3]
+    assert [sum(boxes.values()) for boxes in departures(planned(following)).values()] == [3, 3]
+
+
+def test_each_yard_gets_a_whole_number_of_trains_where_many_slots_are_alike():
+    """M's own ten boxes need two trains, which only Q's can make up. Parts of trains hide that from the relaxation."""
+    slots = [slot(f"S{hour}", f"{hour:02}:00", ("R", "M"), capacity_teu=8, min_load=0.75) for hour in range(3, 23)]
+    terminals = [
+        {"id": "Q", "kind": "MTR"},
+        {"id": "R", "kind": "RTR", "rail_cranes": 2},
+        {"id": "M", "kind": "MTRR", "rail_cranes": 2, "transfer_minutes": 10, "may_use": ["M"]},
+    ]
+    site = make_site(terminals=terminals, timetable={"max_trains_per_day": 3, "slots": slots})
+    tasks = [task(f"K{n}", "QM"[n % 2], boxes=2, release=90 * n) for n in range(10)]
+    assert planned(window_of(state_of(site, *tasks)), fruitless_rounds=0).quality.objective == 20

@@ -2,6 +2,8 @@
 
 import pytest
 
+from models.planning.exact.formulation import Formulation
+from models.planning.exact.start import start_from
 from models.planning.planner import plan
 from models.solvers.session import SolverSettings
 from tests.models.planning.brute_force import best_by_brute_force
@@ -17,6 +19,7 @@ from tests.models.planning.tiny_ports import (
     with_odd_minutes,
     working_minutes,
 )
+from tests.ports import make_site, slot, state_of, task, window_of
 
 
 @pytest.fixture(scope="module")
@@ -76,3 +79,16 @@ def test_no_plan_beats_the_bound_after_news_or_off_the_grid(highs, seed):
     exact = solve_exactly(window, highs)
     assert exact.best.score.delivered <= min(exact.bound, final_bound(window, highs))
     assert all(move.start >= window.start for move in exact.best.moves)
+
+
+@pytest.mark.parametrize(("minutes", "is_on_the_grid"), [(20, True), (21, False)])
+def test_a_plans_shuttle_runs_start_the_solver_if_they_lie_on_the_grid(minutes, is_on_the_grid):
+    shuttles = [{"id": "shuttle-1", "capacity_teu": 2, "start": "M"}]
+    site = make_site([slot(departs="03:00")], trucks=[], shuttles=shuttles, rail_minutes={"M": {"R": minutes}})
+    window = window_of(state_of(site, task(origin="M", boxes=4, due=200)))
+    moves = plan(window, 30, SolverSettings("highs")).moves
+    formulation = Formulation(window, lambda: False, 100_000)
+    start = start_from(formulation, moves)
+    runs = [start[column] for column in formulation.network.arcs if column in start]
+    assert [start[column] for column in formulation.runs.values()] == [1]
+    assert (bool(runs), sum(runs)) == (is_on_the_grid, 3 * is_on_the_grid)

@@ -16,6 +16,7 @@ from dispatcher.offline.simulate import simulate
 from dispatcher.offline.verify import verify_folder
 from dispatcher.store import Store
 from models.solvers.session import Solvers
+from models.solvers.spares import SPARES
 from models.times import HOUR, instant
 from tests.models.solvers.samples import EXPIRED_LICENCE, is_running
 from tests.ports import CASES
@@ -69,6 +70,7 @@ def test_the_rolling_model_carries_a_half_loaded_train_to_its_departure(tmp_path
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("mishap", [signal.SIGSTOP, signal.SIGKILL], ids=["frozen", "killed"])
 def test_a_step_whose_solver_never_answers_commits_the_fallback(method, mishap, tmp_path, monkeypatch):
+    SPARES.end_all()  # A process that is ready could answer before it is struck.
     start, pids = Solvers.start, []
 
     def start_and_strike(*arguments, **options):

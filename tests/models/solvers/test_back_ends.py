@@ -108,3 +108,12 @@ def test_a_balance_gives_out_only_what_has_come_in(solvers, at, most):
     stock.flow(at, model.add_column("out", gain=1), -1)
     stock.require(model, "stock")
     assert solved(solvers, model).objective == pytest.approx(most)
+
+
+@pytest.mark.parametrize("column", range(3))
+def test_an_lp_gives_the_same_answer_from_the_basis_of_other_bounds(solvers, column):
+    model = knapsack(integer=False)
+    basis = solved(solvers, model).basis
+    assert (basis is not None) == (solvers.name == "highs")
+    model.upper[column] = 0.1
+    assert solved(solvers, model, basis=basis).objective == pytest.approx(solved(solvers, model).objective)
