@@ -1,5 +1,6 @@
 """One day of the plan: its moves, trains, outages, closed hours and stock."""
 
+from collections import defaultdict
 from typing import Any
 
 from dispatcher.board.arrivals import arrivals_on, unloading_of
@@ -26,8 +27,10 @@ def plan_of(store: Store, ledger: Ledger, now: Instant, day: Day) -> dict[str, A
     older = store.batches.standing(first, min(last + 1, ledger.since))
     moves = in_order(move for move in (*older, *ledger.moves, *around.draft) if first <= move.start <= last)
 
+    teus = defaultdict(int, {name: box.teu for name, box in state.boxes.items()})
+
     def teu(move: Move) -> int:
-        return sum(state.boxes[box].teu for box in move.boxes if box in state.boxes)
+        return sum(map(teus.__getitem__, move.boxes))
 
     return day._asdict() | {
         "horizonEnd": around.horizon_end,

@@ -6,11 +6,9 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 from pydantic_core import to_json
 
-from dispatcher.board.day import plan_of
 from dispatcher.board.in_force import in_force
 from dispatcher.board.latest_pulse import LatestPulse
 from dispatcher.board.page import ASSETS, board_page
-from dispatcher.board.pulse import days_of
 from dispatcher.board.records import MOST_BATCHES, changes_of, feeds_of, solves_of
 from dispatcher.board.source import BoardSource
 from dispatcher.board.task_list import tasks_matching
@@ -41,11 +39,9 @@ def board_routes(source: BoardSource) -> APIRouter:
 
     @router.get("/board/day")
     def day(request: Request, date: str) -> Response:
-        store, ledger, now = source.store, source.ledger, source.now()
-        for found in days_of(store, ledger, now):
-            if found.date == date:
-                return _answer(request, plan_of(store, ledger, now, found))
-        raise HTTPException(404, "Nothing is stored for that day.")
+        if (plan := latest.day(date)) is None:
+            raise HTTPException(404, "Nothing is stored for that day.")
+        return _packed(request, plan)
 
     @router.get("/board/tasks")
     def tasks(request: Request, text: str = "") -> Response:
@@ -77,7 +73,11 @@ def board_routes(source: BoardSource) -> APIRouter:
 
 
 def _answer(request: Request, content: object) -> Response:
-    body, headers = to_json(content), {}
+    return _packed(request, to_json(content))
+
+
+def _packed(request: Request, body: bytes) -> Response:
+    headers = {}
     if "gzip" in request.headers.get("Accept-Encoding", ""):
         body, headers["Content-Encoding"] = gzip.compress(body, compresslevel=1), "gzip"
     return Response(body, headers=headers, media_type="application/json")
