@@ -1,6 +1,7 @@
 """The planner as a step calls it."""
 
 import time
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import UTC
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 from models import rules
 from models.history.ledger import Ledger
 from models.history.tracking.durations import Durations
-from models.history.tracking.slack import with_slack, without_slack
+from models.history.tracking.slack import with_slack, without_padding
 from models.planning.bound.bound import Bound
 from models.planning.params import Params
 from models.planning.plan import Plan
@@ -20,7 +21,7 @@ from models.solvers.session import Solvers, SolverSettings
 from models.times import Instant, local
 
 _CAUTIOUS_SHARE = 0.7
-"""Of the time limit, for the plan with slack. The rest is kept for one without."""
+"""Of the time limit, for the plan with slack. The rest is kept for one with less."""
 
 
 @dataclass(frozen=True)
@@ -43,14 +44,15 @@ class Planner:
         if self.durations is None or self.durations == Durations():
             return plan(window, seconds, settings, self.watch, params)
 
-        def plan_with(durations: Durations, seconds: float) -> Plan:
-            cautious = replace(window, state=with_slack(window.state, durations, window.start, window.horizon_end))
-            return plan(cautious, seconds, settings, self.watch, params, stated=window)
+        def plan_with(durations: Durations, seconds: float, hurried: Collection[str] = ()) -> Plan:
+            state = with_slack(window.state, durations, window.start, window.horizon_end, hurried)
+            return plan(replace(window, state=state), seconds, settings, self.watch, params, stated=window)
 
         result = plan_with(self.durations, seconds * _CAUTIOUS_SHARE)
         # Slack is there to save trains, so none is given up, and no box left aboard an arrival, for its sake.
         if any(_failures(result)):
-            daring = plan_with(without_slack(self.durations), max(seconds - result.quality.seconds, 0))
+            given_up = {move.resource for move in result.moves if move.action == "cancel"}
+            daring = plan_with(without_padding(self.durations), max(seconds - result.quality.seconds, 0), given_up)
             spent = round(result.quality.seconds + daring.quality.seconds, 3)
             result = daring if _failures(daring) < _failures(result) else result
             result = replace(result, quality=replace(result.quality, seconds=spent))

@@ -12,6 +12,7 @@ from dispatcher.views.tracking import tracking_of
 from models import rules
 from models.events import Event
 from models.history.tracking.durations import Activity, Durations, Estimate, learnt_from
+from models.history.tracking.forecast import Known, Past, forecast
 from models.history.tracking.retime import retimings
 from models.history.tracking.slack import with_slack
 from models.moves import Move
@@ -233,7 +234,7 @@ def test_a_few_absurd_reports_do_not_spoil_what_is_learnt():
     learnt = learnt_from(site, [Move("truck", "drive", "truck-1", None, "Q", "R", at(0), at(m), ()) for m in minutes])
     assert learnt.estimate(Activity("drive", "Q", "R")) == pytest.approx((1.2, 0.3, 30))
     cautious = with_slack(state_of(site), learnt, at(0), at(480))
-    assert (cautious.site.roads["Q", "R"], cautious.departure("S6@2027-03-01").closes) == (12.5, at(165))
+    assert (cautious.site.roads["Q", "R"], cautious.departure("S6@2027-03-01").closes) == (12.5, at(159))
 
 
 def test_a_lift_onto_a_shuttle_is_retimed_before_it_passes_the_lift_that_makes_room():
@@ -252,3 +253,13 @@ def test_no_train_is_given_up_for_the_sake_of_slack():
     planner = Planner(strict=True, durations=Durations(overall=Estimate(1, 0.5, 100)))
     moves = planner.plan(window_of(state, 154), 5).moves
     assert [set(move.boxes) for move in moves if move.action == "depart"] == [{"K", "L"}]
+
+
+@pytest.mark.parametrize(("size", "starts"), [(20, 22), (40, 25)])
+def test_a_lift_onto_a_shuttle_waits_for_a_lift_off_it_only_if_it_needs_the_room(size, starts):
+    """The shuttle holds 4 TEU. One stays aboard, and two come off by minute 25."""
+    state = state_of(tracked_site(), task("A", boxes=1, size=40), task("B", boxes=1, size=size), task("C", boxes=1))
+    off = Move("crane", "unload", "R/crane-1", "shuttle-1", "R", "R", at(20), at(25), ("A",), "off")
+    on = Move("crane", "load", "R/crane-2", "shuttle-1", "R", "R", at(22), at(27), ("B",), "on")
+    past = Past(set(), {}, {"shuttle-1": ("A", "C")})
+    assert forecast(state, [off, on], past, Known(Durations(), {}), at(0))[-1].start == at(starts)

@@ -86,7 +86,7 @@ class Follower:
         events = [event for event in ledger.state.events.values() if event.is_about_a_move]
         last = self._checkpoint
         if last is None or not last.leads_to(ledger.base, facts, moves, events, cut):
-            last = _Checkpoint(ledger.base, EPOCH, (), (), events, ledger.base, Past(set(), {}))
+            last = _Checkpoint(ledger.base, EPOCH, (), (), events, ledger.base, Past.at(ledger.base))
         if len(facts) > len(last.facts) or len(moves) > len(last.moves):
             more = moves[len(last.moves) :]
             state = replay(last.state, facts[len(last.facts) :], more, events).state

@@ -8,6 +8,7 @@ from models.calendar import Span, most_at_once
 from models.history.tracking.durations import Durations, activity_of, stated_minutes
 from models.history.tracking.order import Queue, Turn, crew_of, in_published_order, turn_of
 from models.moves import Move, Progress, in_order
+from models.rules.trains import is_overloaded
 from models.state.state import State
 from models.times import DAY, EPOCH, MINUTE, NEVER, Instant, seconds_up
 
@@ -30,19 +31,29 @@ class Past(NamedTuple):
 
     reporting: set[str]
     free: dict[Queue, Instant]
+    cargo: dict[str, tuple[str, ...]]
+    """By shuttle."""
+
+    @classmethod
+    def at(cls, base: State) -> "Past":
+        return cls(set(), {}, _cargo_of(base))
 
     def followed_by(self, state: State, moves: Sequence[Move]) -> "Past":
         free = dict(self.free)
         for move in moves:
             for queue in turn_of(state.site, move).holds:
                 free[queue] = max(free.get(queue, EPOCH), move.end)
-        return Past(crews_reporting(state, moves, self.reporting), free)
+        return Past(crews_reporting(state, moves, self.reporting), free, _cargo_of(state))
+
+
+def _cargo_of(state: State) -> dict[str, tuple[str, ...]]:
+    return {name: state.vehicles[name].cargo for name in state.site.shuttle}
 
 
 def forecast(state: State, moves: Sequence[Move], past: Past, known: Known, now: Instant) -> list[Move]:
     """`moves` with their expected times, in order.
 
-    Only the site and the trains' times are read from `state`.
+    Only the site, the boxes' sizes and the trains' times are read from `state`.
     """
     ordered = in_published_order(moves)
     turns = [turn_of(state.site, move) for move in ordered]
@@ -103,6 +114,7 @@ class _Forecast:
         self._free = dict(past.free)
         self._busy: dict[str, list[Span]] = defaultdict(list)
         """By rail crane, and by stack that has few lanes."""
+        self._cargo: dict[str | None, set[str]] = {name: set(boxes) for name, boxes in past.cargo.items()}
         self._lifted_off: dict[str | None, list[Move]] = defaultdict(list)
 
     def begun(self, move: Move, turn: Turn, ends_by: Instant) -> Move:
@@ -149,10 +161,18 @@ class _Forecast:
         return max((self._free.get(queue, EPOCH) for queue in turn.waits_for), default=EPOCH)
 
     def _has_room(self, move: Move) -> Instant:
-        """A lift onto a wagon waits for the lifts off it that were to end first."""
+        """A lift onto a wagon waits for the lifts off it that were to end first, or whose room it needs."""
         earlier = self._lifted_off.get(move.vehicle, ()) if move.action == "load" else ()
         ends = (m.end for m in earlier if m.published_start + self._seconds(m, m.start, True) <= move.published_start)
-        return max(ends, default=EPOCH)
+        room_from, shuttle = max(ends, default=EPOCH), self._site.shuttle.get(move.vehicle or "")
+        if not (earlier and shuttle):
+            return room_from
+        aboard = [*self._cargo.get(shuttle.id, ()), *move.boxes]
+        for lift in sorted((m for m in earlier if m.end > max(room_from, move.published_start)), key=lambda m: -m.end):
+            aboard += lift.boxes
+            if is_overloaded(self._state, shuttle.limits, filter(self._state.boxes.__contains__, aboard)):
+                return lift.end
+        return room_from
 
     def _first_chance(self, move: Move, start: Instant) -> Instant:
         """From `start`, when its terminal is open and its crane or a lane is free."""
@@ -193,6 +213,8 @@ class _Forecast:
             self._busy[move.resource].append((move.start, move.end))
         if move.action == "unload" and move.resource in self._site.crane_yard:
             self._lifted_off[move.vehicle].append(move)
+        if (cargo := self._cargo.get(move.vehicle)) is not None:
+            (cargo.update if move.action == "load" else cargo.difference_update)(move.boxes)
         return move
 
 

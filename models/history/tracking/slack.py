@@ -1,6 +1,8 @@
 """The port as a plan sees it once crews have reported: with their durations, and a buffer before each deadline."""
 
+from collections.abc import Collection
 from dataclasses import replace
+from typing import get_args
 
 from models.history.sites import retime_open_trains
 from models.history.tracking.durations import Activity, Durations, Work, stated_minutes
@@ -11,14 +13,12 @@ from models.times import MINUTE, Instant
 
 _SPREADS_A_MOVE = 0.15
 """Standard deviations that are added to each mean, so that a late crew catches up."""
-_SPREADS_A_SHUTTLE_TRIP = 0.15
-"""The same for a shuttle, whose delay costs many boxes at once."""
 _GRAIN = 0.05
 """Factors are rounded to this, so that each new report does not change the draft."""
-_BUFFER_MINUTES_A_SPREAD = 50
-"""Crews whose durations vary by 30% get 15 minutes."""
+_BUFFER_MINUTES_A_SPREAD = 70
+"""Crews whose durations vary by 30% get 21 minutes."""
 _MOST_BUFFER_MINUTES = 45
-_BUFFER_SHARE = 1 / 6
+_BUFFER_SHARE = 1 / 4
 """Of the time that is left. A buffer is there to be used up as its deadline nears."""
 _LEAST_SPREAD_IN_A_REPAIR = 0.2
 
@@ -29,12 +29,12 @@ def for_a_repair(durations: Durations) -> Durations:
     return replace(durations, overall=durations.overall._replace(spread=spread))
 
 
-def without_slack(durations: Durations) -> Durations:
-    """The means alone."""
-    return Durations(
-        {work: estimate._replace(spread=0) for work, estimate in durations.of_work.items()},
-        {activity: estimate._replace(spread=0) for activity, estimate in durations.of_activity.items()},
-        durations.overall._replace(spread=0),
+def without_padding(durations: Durations) -> Durations:
+    """Each move takes its mean. The buffers stay."""
+    return replace(
+        durations,
+        of_work={work: durations.of_work.get(work, durations.overall)._replace(spread=0) for work in get_args(Work)},
+        of_activity={activity: estimate._replace(spread=0) for activity, estimate in durations.of_activity.items()},
     )
 
 
@@ -45,14 +45,15 @@ def buffer_seconds(durations: Durations) -> int:
 def planned_minutes(site: Site, durations: Durations, activity: Activity) -> float:
     """Never fewer than the site's: the rules hold a plan to those."""
     mean, spread, _ = durations.estimate(activity)
-    spreads = _SPREADS_A_SHUTTLE_TRIP if activity.work == "shuttle" else _SPREADS_A_MOVE
-    factor = round((mean + spreads * spread) / _GRAIN) * _GRAIN
+    factor = round((mean + _SPREADS_A_MOVE * spread) / _GRAIN) * _GRAIN
     minutes = stated_minutes(site, activity)
     return max(minutes, round(minutes * factor * 4) / 4) if factor > 1 + _GRAIN / 2 else minutes
 
 
-def with_slack(state: State, durations: Durations, start: Instant, horizon_end: Instant) -> State:
-    """A plan that obeys the rules in the result obeys them in `state`."""
+def with_slack(
+    state: State, durations: Durations, start: Instant, horizon_end: Instant, hurried: Collection[str] = ()
+) -> State:
+    """A plan that obeys the rules in the result obeys them in `state`. The `hurried` trains get no buffer."""
     buffer, result = buffer_seconds(durations), state.copy()
 
     def before(deadline: Instant) -> int:
@@ -62,6 +63,7 @@ def with_slack(state: State, durations: Durations, start: Instant, horizon_end: 
     result.buffers = {
         train.id: min(before(train.closes), int((train.closes - train.opens) * _BUFFER_SHARE))
         for train in state.departures(start, horizon_end)
+        if train.id not in hurried
     }
     retime_open_trains(result)
     for name, visit in state.visits.items() if buffer else ():
