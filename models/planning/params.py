@@ -64,7 +64,7 @@ class Params:
     """Most turns take no place on a shuttle that costs more seconds than this."""
     heat: float = 1
     """A search's first temperature, in seconds, over the root of its work for each leg: a longer one strays further."""
-    last_temperature: float = 15
+    last_temperature: float = 8
     """Seconds."""
 
     # How much a step searches.
@@ -73,10 +73,10 @@ class Params:
     work_a_leg: int = 10_000
     """Of the first search, for each leg on a vehicle."""
     least_work: int = 1_000_000
-    polish_a_leg: int = 20_000
-    work_a_second: int = 50_000_000
+    polish_a_leg: int = 60_000
+    work_a_second: int = 40_000_000
     """A step does no more work in one chain than this, for each second of its time limit."""
-    polish_share: float = 0.4
+    polish_share: float = 0.05
     """Of that work, what is kept for saving working minutes at the end."""
     first_share: float = 0.3
     """Of the first search's work, what the rule of thumb's schedule gets."""
