@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from models.planning.bound.counting import counting_bound
-from models.planning.bound.fleet import limit_fleet
+from models.planning.bound.fleet import COARSE, FINE, limit_fleet
 from models.planning.bound.relaxation import Relaxation
 from models.planning.problem.prospects import Prospects
 from models.planning.problem.units import attainable, common_unit
@@ -84,15 +84,21 @@ class Bound:
         model = relaxation.model
         if model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
             yield self._begin(model, deadline, min(_BRANCHING_SECONDS, self._seconds / 2), _BRANCHING)
-        before = self._to_come
-        if not (before and self.has_fleet) or time.monotonic() >= deadline:
-            return
-        limit_fleet(relaxation)
-        linear = replace(model, name="bound-linear", integer=[False] * model.columns)
-        yield self._begin(linear, deadline, _LINEAR_SECONDS, _LINEAR)
-        # Branching on the larger model is slow, and seldom gains unless the fleet is what limits the plan.
-        if 0 < self._to_come < before and model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
-            yield self._begin(model, deadline, _BRANCHING_SECONDS, _BRANCHING)
+        columns = 0
+        for stretches in (COARSE, FINE):
+            before = self._to_come
+            if not (before and self.has_fleet) or time.monotonic() >= deadline:
+                return
+            relaxation = Relaxation(self._prospects) if columns else relaxation
+            limit_fleet(relaxation, stretches)
+            if (model := relaxation.model).columns <= columns:
+                return
+            columns = model.columns
+            linear = replace(model, name="bound-linear", integer=[False] * columns)
+            yield self._begin(linear, deadline, _LINEAR_SECONDS, _LINEAR)
+            # Branching on the larger model is slow, and seldom gains unless the fleet is what limits the plan.
+            if 0 < self._to_come < before and columns <= _MOST_COLUMNS_TO_BRANCH_ON:
+                yield self._begin(model, deadline, _BRANCHING_SECONDS, _BRANCHING)
 
     def _begin(self, model: Model, deadline: float, seconds: float, options: Mapping[str, object]) -> Solve:
         # The solve is not told of its cut-off: with so little time, a slow Gurobi server would count as failed.

@@ -17,18 +17,20 @@ from models.solvers.balance import Balance
 from models.state.state import Stage
 from models.times import Instant
 
-_MOST_STRETCHES, _FEWEST_STRETCHES = 32, 4
+COARSE, FINE = 12, 64
+"""The most stretches of time."""
+_FEWEST_STRETCHES = 4
 _MOST_COLUMNS = 24_000
 
 
-def limit_fleet(relaxation: Relaxation) -> None:
+def limit_fleet(relaxation: Relaxation, most_stretches: int = FINE) -> None:
     """All flows are in TEU, and only those of boxes that are delivered."""
     if relaxation.sent:
-        _Fleet(relaxation).require()
+        _Fleet(relaxation, most_stretches).require()
 
 
 class _Fleet:
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: Relaxation, most_stretches: int) -> None:
         self._relaxation, self._model, self._prospects = relaxation, relaxation.model, relaxation.prospects
         self._window, self._site, self._earliest = (
             self._prospects.window,
@@ -44,7 +46,7 @@ class _Fleet:
             self._quays[target] |= {group.at: None} if group.stage is Stage.QUAY else {}
             self._yards[target] |= dict.fromkeys(self._prospects.times[group])
         self._largest_box = max(group.teu for group, _ in relaxation.sent)
-        self._instants = self._boundaries()
+        self._instants = self._boundaries(most_stretches)
 
     def require(self) -> None:
         site = self._site
@@ -74,7 +76,7 @@ class _Fleet:
         for name, balance in self._balances.items():
             balance.require(self._model, name, since=self._window.start)
 
-    def _boundaries(self) -> list[Instant]:
+    def _boundaries(self, most_stretches: int) -> list[Instant]:
         """Cut-offs, since they are deadlines, and other instants where they are far apart."""
         start, horizon_end = self._window.start, self._window.horizon_end
         cutoffs = sorted({max(option.departure.closes, start) for option in self._relaxation.boarded})
@@ -85,9 +87,7 @@ class _Fleet:
             (len(self._quays[to]) + len(yards) * (1 + bool(self._site.shuttle))) * len(yards)
             for to, yards in self._yards.items()
         )
-        stretches = min(
-            max(_MOST_COLUMNS // (arcs + len(self._site.terminal) ** 2), _FEWEST_STRETCHES), _MOST_STRETCHES
-        )
+        stretches = min(max(_MOST_COLUMNS // (arcs + len(self._site.terminal) ** 2), _FEWEST_STRETCHES), most_stretches)
         length, chosen = max((last - start) // stretches, 1), [start, last]
         for at in [*cutoffs, *range(start, last, length)]:
             if all(abs(at - other) >= (length // 2 if at in cutoffs else length) for other in chosen):
