@@ -103,8 +103,12 @@ class _Rounds:
         return solver.answer(self._taken, nodes=1 + 10 * (self._fruitless // 2))
 
     def _following(self, answer: Answer) -> Schedule:
+        """Trains that the model has not seen are added if they fill at once. Short ones would starve the others."""
         trial = self.best.copy()
         trial.run_trains(answer.trains)
         trial.follow(answer.assignments)
         add_trains(trial)
+        if needless := set(trial.short_trains) - set(answer.trains):
+            trial.run_trains([train for train in trial.trains if train not in needless])
+            trial.insert(trial.waiting)
         return trial

@@ -95,6 +95,9 @@ class Params:
     """Beyond this it blurs times, so that groups merge."""
     most_flows: int = 8000
     """Beyond this the later trains keep their yards."""
+    options_a_train: float = 4
+    least_options: int = 40
+    """A round weighs about so many options for each train that the boxes would fill, and no fewer than this."""
     stride: int = 3
     sample_share: float = 0.8
     """Of the trains that unused slots could run, one in so many is sampled, within this share of the flows."""
@@ -120,5 +123,3 @@ class Params:
     harmless: float = 0.6
     harmless_tie_breaks: float = 3
     """TEU. It tries no other guess if one costs less: in all, or in tie-breaks alone."""
-    many_alike: float = 6
-    """With so many options for each train that runs, most dives begin with the counts of trains, and else few."""

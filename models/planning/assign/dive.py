@@ -30,13 +30,12 @@ class Dive:
         self._left = self._params.most_relaxations
         self._at = self._relaxed({}, None)
 
-    def trains(self, turn: int) -> list[TrainOption] | None:
+    def trains(self, *, counts_first: bool) -> list[TrainOption] | None:
         """Those that are in use when few are undecided. None if the solver has no answer."""
         runs, params = self._it.runs, self._params
         if not self._at.values:
             return None
-        has_many_alike = len(runs) > params.many_alike * sum(self._at.values[run] for run in runs.values())
-        if has_many_alike != (turn % 3 == 2):
+        if counts_first:
             while (counts := self._fractional(self._it.counts)) and self._take_one_of(self._roundings(counts)):
                 pass
         self._left = params.most_relaxations

@@ -1,5 +1,6 @@
 """The model's columns: how many boxes of a group take an itinerary to a train, or to their terminal."""
 
+from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from models.times import HOUR, Instant
 _BLURS = (0, 0.05, 0.1, 0.2, 0.4)
 _ROAD_BLUR = 0.3
 _MOST_IN_A_BATCH = 10
+_FEWEST_ALIKE = 6
 
 
 class Flow(NamedTuple):
@@ -40,6 +42,11 @@ class Flows:
         in_port = self._merged(in_port, _ROAD_BLUR if len(in_port) > problem.params.most_groups else 0)
         self.to_terminals = [flow for group in in_port for flow in self._flows(group, None)]
         self._onto: dict[TrainOption, list[Flow]] = {}
+        teu = sum(group.teu * len(group.boxes) for group in self._for_trains)
+        needed = teu / max((train.departure.capacity for train in problem.trains), default=1)
+        params = problem.params
+        self.spacing = int(len(problem.trains) / max(needed * params.options_a_train, params.least_options)) or 1
+        """Above 1, the timetable has far more trains than the boxes need, and one in so many is weighed."""
 
     def onto(self, train: TrainOption) -> list[Flow]:
         if train not in self._onto:
@@ -54,6 +61,9 @@ class Flows:
         """
         params, trains = self._problem.params, self._problem.trains
         found = {train for train in trains if train in incumbent or train.is_promised}
+        if self.spacing > 1:
+            spaced = found | set(self._spaced(turn))
+            trains = [train for train in trains if train in spaced]
         used = {train.departure for train in found}
         sample = [train for train in trains if train.departure not in used][turn % params.stride :: params.stride]
         left = params.most_flows - sum(len(self.onto(train)) for train in found)
@@ -63,6 +73,16 @@ class Flows:
                     found.add(train)
                     left -= len(self.onto(train))
         return [train for train in trains if train in found]
+
+    def _spaced(self, turn: int) -> Iterator[TrainOption]:
+        """Of each yard's trains to each destination, from the last one back. Yards take turns at the slots."""
+        alike: dict[tuple[str, str], list[TrainOption]] = defaultdict(list)
+        for train in reversed(self._problem.trains):
+            if self._problem.riders(train):
+                alike[train.departure.destination, train.yard].append(train)
+        for number, trains in enumerate(alike.values()):
+            spacing = min(self.spacing, len(trains) // _FEWEST_ALIKE or 1)
+            yield from trains[(number + turn) % spacing :: spacing]
 
     def _can_fill(self, train: TrainOption) -> bool:
         return sum(flow.group.teu * len(flow.group.boxes) for flow in self.onto(train)) >= max(train.missing_teu, 1)

@@ -46,7 +46,9 @@ class AssignmentSolver:
         """A dive narrows the trains down, and branch and bound decides the rest within so many `nodes`."""
         trains: list[TrainOption] | None = self._flows.within_budget(set(self._kept.values()), turn)
         if trains and len(trains) > self._problem.params.few_trains:
-            trains = Dive(self._model(trains), self._relaxed).trains(turn)
+            # Counting first pays where many slots are alike. Every third round tries the other way.
+            counts_first = (self._flows.spacing > 1) != (turn % 3 == 2)
+            trains = Dive(self._model(trains), self._relaxed).trains(counts_first=counts_first)
         if trains is None:
             return None
         it = self._model(trains)

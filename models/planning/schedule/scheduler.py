@@ -18,6 +18,7 @@ from models.planning.search import Search
 _GRACE_SECONDS = 1
 """A plan that is this late is still better than an empty one."""
 _SHARE_TO_FIX = 0.25
+_SHARE_OF_THE_REST = 0.7
 
 
 class Scheduler:
@@ -33,11 +34,12 @@ class Scheduler:
         self._runner.should_stop = search.should_stop
         self._legs = self.first.vehicle_legs
         self._sure = self._already_delivered()
-        self._counted = search.counted_bound
+        self._counted, self._most_work = search.counted_bound, 0
 
     @property
     def has_work_left(self) -> bool:
-        return self.search.work_left > self._params.least_work
+        """A search that is much shorter than an earlier one will not beat it."""
+        return self.search.work_left > max(self._params.least_work, self._most_work // 2)
 
     def delivered(self, schedule: Schedule) -> float:
         """The objective, if every train of the schedule leaves."""
@@ -70,8 +72,10 @@ class Scheduler:
 
     def _effort(self, share: float) -> Effort:
         params = self._params
-        work = int(min(max(params.work_a_leg * self._legs, params.least_work) * share, self.search.work_left / 2)) + 1
+        wanted = max(params.work_a_leg * self._legs, params.least_work) * share
+        work = int(min(wanted, self.search.work_left * _SHARE_OF_THE_REST)) + 1
         self.search.work_left -= work
+        self._most_work = max(self._most_work, work)
         return self._cooling(work)._replace(enough=self._prize_at(self._counted))
 
     def _cooling(self, work: int) -> Effort:
