@@ -1,7 +1,7 @@
 """A port with no trains as a vehicle routing problem, for PyVRP and VROOM.
 
 A full load is one job, from its loading to its unloading, so that the peers need not pair pickups with deliveries.
-That is the model in which they do best. Times are seconds from the case's start.
+Times are seconds from the case's start.
 """
 
 from datetime import timedelta

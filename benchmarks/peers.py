@@ -14,11 +14,9 @@ from matplotlib.figure import Figure
 from benchmarks.cases import Case, cases_matching
 from benchmarks.hauls import Hauls, by_pyvrp, by_vroom
 from dispatcher.engine.planner import Planner
-from models.history.facts import Fact, apply_fact
 from models.planning.routing.native import KERNEL
 from models.planning.window import Window
-from models.state.state import State
-from models.times import EPOCH
+from tests.ports import state_of
 
 Curves = dict[str, list[tuple[float, int]]]
 """For each contender, the seconds that it took and the TEU that it had."""
@@ -26,10 +24,7 @@ Curves = dict[str, list[tuple[float, int]]]
 
 def by_us(case: Case, seconds: float) -> int:
     """One checked plan for the whole case. The time includes the check and the bound."""
-    state = State(case.site)
-    for task in case.tasks:
-        apply_fact(state, Fact(EPOCH, task))
-    window = Window(state, case.start, case.end, case.end)
+    window = Window(state_of(case.site, *case.tasks), case.start, case.end, case.end)
     return round(Planner(strict=True).plan(window, seconds).score.delivered)
 
 

@@ -1,6 +1,5 @@
 """The `itt-dispatcher` command. Each command has a module, and imports heavy libraries only when it runs."""
 
-import gc
 import sqlite3
 import sys
 from importlib import import_module
@@ -30,8 +29,6 @@ _COMMANDS = (
     "plugins",
     "schema",
 )
-_OBJECTS_A_COLLECTION = 10_000
-"""At Python's 700, a large port spends a tenth of a step looking for cycles."""
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -52,7 +49,6 @@ def _options(
 
 
 def main() -> None:
-    gc.set_threshold(_OBJECTS_A_COLLECTION)
     for name in _COMMANDS:
         app.command(name.replace("_", "-"))(getattr(import_module(f"dispatcher.cli.{name}"), name))
     try:
