@@ -17,7 +17,7 @@ from dispatcher.engine.intake import Outcome, take_in
 from dispatcher.engine.planner import Planner, window_of
 from dispatcher.engine.replan import Replanning, boxes_on_trucks
 from dispatcher.engine.site_change import put_in_force
-from dispatcher.engine.tracker import Tracker, durations_of
+from dispatcher.engine.tracker import Tracker
 from dispatcher.engine.triggers import called_for, departures_in_doubt, is_idle
 from dispatcher.store import Store
 from dispatcher.store.batches import BatchRecord
@@ -192,7 +192,7 @@ class Engine:
     def _informed_planner(self, *, is_a_repair: bool = False) -> Planner:
         if not self.ledger.site.planning.tracking:
             return self.planner
-        learnt = durations_of(self.store, self.ledger)
+        learnt = self._tracker.learn(self.ledger)
         return replace(self.planner, durations=for_a_repair(learnt) if is_a_repair else learnt)
 
     def _numbered(self, moves: Sequence[Move]) -> list[Move]:

@@ -23,6 +23,8 @@ _LOOK_SECONDS = MINUTE
 """With no report, the forecast is made again so often."""
 _LEARN_SECONDS = HOUR
 _MOVES_LEARNT_FROM = 5000
+_SHARE_OF_NEWS = 0.02
+"""Learning takes longer the more is known, and so few new reports change nothing."""
 
 
 class Tracked(NamedTuple):
@@ -49,7 +51,8 @@ class Tracker:
     def __init__(self, store: Store) -> None:
         self._store, self._follower = store, Follower()
         self._looked = self._learnt = EPOCH
-        self._durations = Durations()
+        self._durations, self._heard_since = Durations(), 0
+        self._learnt_of: Site | None = None
         self._passed_on: set[int] = set()
 
     def next_look(self, ledger: Ledger) -> Instant | None:
@@ -67,12 +70,19 @@ class Tracker:
     def has_stored(self, now: Instant) -> None:
         self._looked = now
 
+    def learn(self, ledger: Ledger) -> Durations:
+        if self._learnt_of is not ledger.site or self._heard_since >= _SHARE_OF_NEWS * self._durations.overall.reports:
+            self._durations, self._learnt_of, self._heard_since = durations_of(self._store, ledger), ledger.site, 0
+        return self._durations
+
     def follow(self, rows: Sequence[Waiting], ledger: Ledger, now: Instant) -> Tracked:
         """It leaves the rows that are no reports, and the reports on boxes that confirm no move."""
         if not self._learnt <= now < self._learnt + _LEARN_SECONDS:
-            self._durations, self._learnt = durations_of(self._store, ledger), now
+            self.learn(ledger)
+            self._learnt = now
         reports = _Reports(self._store, ledger, now)
         spent = [row for row in rows if reports.take(row)]
+        self._heard_since += len(spent)
         self._passed_on = {row.number for row in rows} - {row.number for row in spent}
         causes, known = reports.causes, Known(self._durations, reports.reporters)
         result = self._follower.follow(ledger, {name: reports.moves[name] for name in causes}, causes, known, now)
