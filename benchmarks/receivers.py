@@ -42,6 +42,8 @@ class Receivers:
         self.consumed = home / "consumed"
         """Every file of the outbox."""
         self.consumed.mkdir()
+        self.files: list[Path] = []
+        """The same, in the order in which they came."""
         self.last_step: datetime | None = None
         self._folder = service_folder
         self._sequences: Counter[str] = Counter()
@@ -64,6 +66,7 @@ class Receivers:
     def consume_files(self) -> None:
         for file in sorted(self._folder.glob("outbox/*.jsonl")):
             file.replace(taken := self.consumed / file.name)
+            self.files.append(taken)
             for line in taken.read_text().splitlines():
                 self.outbox.take(json.loads(line))
             self.last_step = datetime.strptime(file.name[:15], "%Y%m%dT%H%M%S").replace(tzinfo=UTC)

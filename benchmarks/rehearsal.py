@@ -79,7 +79,7 @@ class Rehearsal:
             committed = [move.id for move in store.batches.published()]
             steps = [batch for batch in store.batches.after(0) if batch.kind == "step"]
         assert [step.period_end for step in steps[:-1]] == [step.step for step in steps[1:]]
-        return self.receivers.account(committed) | self.verified("--dir", self.service.folder)
+        return self.verified("--dir", self.service.folder) | self.receivers.account(committed)
 
     @staticmethod
     def verified(*arguments: object) -> dict[str, Any]:

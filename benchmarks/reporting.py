@@ -32,7 +32,7 @@ class ReportingRehearsal(Rehearsal):
         self.service.options["speed"] = 0
         self._clock = int(self.sender.start.timestamp())
         self._crews, self._port = Crews(Habits(0.3, 1.1), 1, self._clock), State(self.site)
-        self._heard: set[Path] = set()
+        self._files_heard = 0
         self._unsent: list[Event] = []
         self._last_reports: dict[str, Event] = {}
         """By move, the end that the service has acknowledged."""
@@ -78,9 +78,8 @@ class ReportingRehearsal(Rehearsal):
             time.sleep(_PATIENCE_SECONDS)
             return
         self.receivers.consume_files()
-        files = sorted(set(self.receivers.consumed.iterdir()) - self._heard)
-        self._crews.hear(read_moves(files, self.site))
-        self._heard.update(files)
+        self._crews.hear(read_moves(self.receivers.files[self._files_heard :], self.site))
+        self._files_heard = len(self.receivers.files)
         self._clock += _ROUND_SECONDS
         self._unsent = self._crews.work_until(self._clock, self._port)
 
