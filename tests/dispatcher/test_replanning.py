@@ -111,9 +111,9 @@ def test_boxes_that_have_lost_their_train_are_left_on_their_quay(drive):
 
 
 def test_a_replan_reaches_into_a_period_that_is_published_but_has_not_begun(drive):
-    port = drive(SITE, lead=600).tell(235, task(due=400))
+    port = drive(SITE, lead=600).tell(232, task(due=400))
     assert port.finish()["delivered_teu"] == 2
-    assert {move.step for move in port.moves()} == {at(235.25), at(240)}
+    assert {move.step for move in port.moves()} == {at(232.25), at(240)}
 
 
 def test_a_repairs_bound_covers_the_plans_that_would_revoke_moves(drive):
