@@ -34,6 +34,8 @@ class Params:
     # Itineraries.
     feeder_share: float = 0.7
     """A truck feeds a shuttle only if that takes no more than this share of the direct haul's truck time."""
+    few_groups: int = 30
+    """With no more groups of boxes than this, every itinerary by rail is tried, and not only the cheapest."""
     furthest: int = 16 * DAY
     """Seconds. No schedule reaches further, whatever the horizon."""
 

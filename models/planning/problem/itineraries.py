@@ -90,7 +90,9 @@ class Ways:
         most = direct[0].truck_seconds * params.feeder_share if direct else float("inf")
         by_rail = [way for way in found if way.by_rail and way.truck_seconds <= most and most > 0]
         by_rail.sort(key=lambda way: (way.truck_seconds, way.working_seconds))
-        return (*direct, *by_rail[:1])
+        if by_rail and not by_rail[0].truck_seconds:
+            by_rail = by_rail[:1]
+        return (*direct, *by_rail[: self._all.most_by_rail])
 
     def _legs_to(self, target: str) -> Iterator[Legs]:
         """After its first legs a box takes up to one shuttle, and a truck. It never takes two trucks in a row."""
@@ -143,8 +145,9 @@ class Ways:
 
 
 class Itineraries:
-    def __init__(self, window: Window, params: Params) -> None:
+    def __init__(self, window: Window, params: Params, *, is_small: bool) -> None:
         self.window, self.params, site = window, params, window.site
+        self.most_by_rail = len(site.yards) if is_small else 1
         self.roads, self.rails = Network.roads(site), Network.rails(site)
         self.handling = {terminal.id: seconds_up(terminal.truck_handling_minutes) for terminal in site.terminals}
         self.lifting = {t.id: seconds_up(t.lift_minutes) for t in site.terminals if t.rail_cranes}
