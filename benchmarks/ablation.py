@@ -23,12 +23,14 @@ _OFF: dict[str, dict[str, Any]] = {
     _ROUTING: {
         **dict.fromkeys(("most_routes", "most_stops", "most_mates", "most_waiting", "most_choices", "most_places"), 1),
         **dict.fromkeys(("most_passed", "growth", "feeder_share"), 1),
-        **dict.fromkeys(("few_groups", "blink", "push_weight", "noise", "heat", "polish_a_leg", "first_share"), 0),
+        **dict.fromkeys(("blink", "push_weight", "noise", "heat", "polish_a_leg", "first_share"), 0),
         **dict.fromkeys(("trip_limit", "most_vehicles"), _NO_LIMIT),
     },
     _CHOOSING: {
         **dict.fromkeys(("last_chance", "day_sooner", "delay_weight", "worth_a_change", "put_off_share"), 0),
-        **dict.fromkeys(("last_minute_risk", "as_drafted", "off_origin", "few_trains", "harmless_tie_breaks"), 0),
+        **dict.fromkeys(
+            ("few_groups", "last_minute_risk", "as_drafted", "off_origin", "few_trains", "harmless_tie_breaks"), 0
+        ),
         "options_a_train": _NO_LIMIT,
     },
 }
