@@ -14,7 +14,6 @@ _FORMS_FILE = "board.json"
 """The name under which `news-form.js` posts. What it takes back has another, and so is not listed in turn."""
 _TASK_SECONDS, _MOVE_SECONDS = DAY, HOUR
 """News of a task, or of a move, is listed for so long."""
-_TERMS = ("origin", "destination", "boxes", "size", "release", "due", "priority", "train", "weight", "needs")
 
 
 def in_force(store: Store, ledger: Ledger, now: Instant) -> list[dict[str, Any]]:
@@ -26,8 +25,7 @@ def in_force(store: Store, ledger: Ledger, now: Instant) -> list[dict[str, Any]]
 
 def _still_matters(event: Event, state: State, now: Instant) -> bool:
     if event.kind in TRAIN_KINDS:
-        departure, arrival = state.departure(event.target), state.arrival(event.target)
-        return now < (departure.departs if departure else arrival.leaves if arrival else now)
+        return now < (state.leaves(event.target) or now)
     if event.is_about_a_move:
         return now - _MOVE_SECONDS < event.announced
     if event.kind == "assign":
@@ -62,7 +60,7 @@ def _task(state: State, row: Task, earlier: Task | None, now: Instant) -> dict[s
     if row.cancelled:
         return {"kind": "cancelled", "target": row.id, "undo": before}
     after = _whole_row(row, state.site)
-    changed = {term: after[term] for term in _TERMS if after[term] != before[term]}
+    changed = {term: value for term, value in after.items() if value != before[term]}
     return {"kind": "revised", "target": row.id, "changed": changed, "undo": before} if changed else None
 
 

@@ -65,13 +65,14 @@ def _modules(first: str) -> dict[str, str]:
     while wanted:
         if (name := wanted.pop()) not in found:
             file = ASSETS / name
-            found[name] = _with_bare_imports(file)
-            wanted += (_name(file.parent / path) for path in _RELATIVE_IMPORT.findall(_text(file)))
+            script = _text(file)
+            found[name] = _with_bare_imports(script, file.parent)
+            wanted += (_name(file.parent / path) for path in _RELATIVE_IMPORT.findall(script))
     return found
 
 
-def _with_bare_imports(file: Path) -> str:
-    return _RELATIVE_IMPORT.sub(lambda path: _name(file.parent / path[0]), _text(file))
+def _with_bare_imports(script: str, folder: Path) -> str:
+    return _RELATIVE_IMPORT.sub(lambda path: _name(folder / path[0]), script)
 
 
 def _name(file: Path) -> str:

@@ -2,9 +2,13 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 Terms = Iterable[tuple[int, float]]
+Bounds = dict[int, tuple[float, float]]
+"""The lower and upper bound of some columns."""
+ZERO = 1e-4
+"""A value of a solution that is this near a whole number is that number."""
 
 
 @dataclass
@@ -29,6 +33,13 @@ class Model:
     @property
     def rows(self) -> int:
         return len(self.row_names)
+
+    def relaxed(self, bounds: Bounds | None = None) -> "Model":
+        """Its LP, in which some columns may have other `bounds`. The two share their rows."""
+        lower, upper = list(self.lower), list(self.upper)
+        for column, (least, most) in (bounds or {}).items():
+            lower[column], upper[column] = least, most
+        return replace(self, name=f"{self.name}-relaxed", lower=lower, upper=upper, integer=[False] * len(lower))
 
     def add_column(
         self, name: str, *, lower: float = 0, upper: float = math.inf, gain: float = 0, integer: bool = False

@@ -242,6 +242,11 @@ class State:
             (a for a in found if a and a.arrives <= end and start <= a.leaves), key=lambda a: (a.arrives, a.id)
         )
 
+    def leaves(self, train: str) -> Instant | None:
+        """When the departure or arrival with this id leaves the port; None if the timetable has neither."""
+        departure, arrival = self.departure(train), self.arrival(train)
+        return departure.departs if departure else arrival.leaves if arrival else None
+
     def last_lift_end(self, carrier: str, *, is_loading: bool) -> Instant:
         """When a train stops being loaded, or an arrival leaves. NEVER for any other lift."""
         if carrier in self.vehicles:

@@ -8,7 +8,6 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
@@ -19,6 +18,7 @@ from models.port.timetable import departures_between
 from models.state.state import Stage, TrainStatus
 from models.times import EPOCH, HOUR, MINUTE
 from tests.driven_port import DrivenPort, cancellation, event
+from tests.machines import seeded
 from tests.ports import MIDNIGHT, random_port, task
 
 SEEDS = st.integers(0, 2**32)
@@ -251,12 +251,4 @@ class AnyHistory(RuleBasedStateMachine):
 
 
 TestAnyHistory = AnyHistory.TestCase
-TestAnyHistory.settings = settings(
-    max_examples=8,
-    stateful_step_count=15,
-    deadline=None,
-    derandomize=True,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+TestAnyHistory.settings = seeded(runs=8, steps=15)

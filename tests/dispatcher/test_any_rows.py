@@ -8,7 +8,6 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
@@ -18,6 +17,7 @@ from dispatcher.offline.verify import verify_folder
 from models.state.state import Stage
 from models.times import HOUR, MINUTE
 from tests.driven_port import DrivenPort
+from tests.machines import seeded
 from tests.ports import MIDNIGHT, make_site, slot
 
 CONTAINERS = ["ZZTU1234569", "zztu 123456-9", "ZZTU7654321", "Zztu7654321"]
@@ -326,12 +326,4 @@ class AnyRows(RuleBasedStateMachine):
 
 
 TestAnyRows = AnyRows.TestCase
-TestAnyRows.settings = settings(
-    max_examples=12,
-    stateful_step_count=12,
-    deadline=None,
-    derandomize=True,
-    database=None,
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
+TestAnyRows.settings = seeded(runs=12, steps=12)

@@ -19,9 +19,7 @@ def fault_of_target(event: Event, store: Store, ledger: Ledger) -> str | None:
     if event.is_about_a_box:
         return too_old(ledger) if event.end < ledger.since else None
     if event.kind in TRAIN_KINDS:
-        departure, arrival = ledger.state.departure(event.target), ledger.state.arrival(event.target)
-        ends = departure.departs if departure else arrival.leaves if arrival else ledger.since
-        return too_old(ledger) if ends < ledger.since else None
+        return too_old(ledger) if (ledger.state.leaves(event.target) or ledger.since) < ledger.since else None
     if not (event.is_about_a_move or event.kind in ("move_started", "move_done")):
         return None
     move = store.batches.move(event.target)

@@ -2,18 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from models.planning.assign.model import AssignmentModel
 from models.planning.problem.options import TrainOption
 from models.solvers.messages import Basis
-from models.solvers.model import Model
+from models.solvers.model import ZERO, Bounds, Model
 from models.solvers.solve import Solve
-
-_ZERO = 1e-4
-Bounds = dict[int, tuple[float, float]]
-"""The lower and upper bound of some columns."""
 
 
 class _Relaxed(NamedTuple):
@@ -42,11 +37,11 @@ class Dive:
         while len(undecided := self._fractional(runs.values())) > params.few_undecided:
             if not self._take_one_of(self._guesses(undecided)):
                 break
-        return [train for train, run in runs.items() if self._at.values[run] > _ZERO or train.is_promised]
+        return [train for train, run in runs.items() if self._at.values[run] > ZERO or train.is_promised]
 
     def _fractional(self, columns: Iterable[int]) -> list[int]:
         values = self._at.values
-        return [column for column in columns if _ZERO < values[column] % 1 < 1 - _ZERO]
+        return [column for column in columns if ZERO < values[column] % 1 < 1 - ZERO]
 
     def _roundings(self, counts: list[int]) -> list[Bounds]:
         count = max(counts, key=lambda column: self._at.values[column] % 1)
@@ -56,7 +51,7 @@ class Dive:
     def _guesses(self, undecided: list[int]) -> Iterator[Bounds]:
         values = self._at.values
         undecided.sort(key=lambda run: -values[run])
-        whole = [run for run in self._it.runs.values() if values[run] >= 1 - _ZERO]
+        whole = [run for run in self._it.runs.values() if values[run] >= 1 - ZERO]
         likely = [run for run in undecided[: len(undecided) // 4] if values[run] > 0.6]
         if len(likely) > 1:
             yield dict.fromkeys([*whole, *likely], (1, 1))
@@ -79,12 +74,7 @@ class Dive:
         return self._at is not at
 
     def _relaxed(self, bounds: Bounds, basis: Basis | None) -> _Relaxed:
-        model = self._it.model
-        lower, upper = list(model.lower), list(model.upper)
-        for column, (least, most) in bounds.items():
-            lower[column], upper[column] = least, most
-        relaxation = replace(model, name="assignment-relaxed", lower=lower, upper=upper, integer=[False] * len(lower))
-        solve = self._solve(relaxation, basis)
+        solve = self._solve(self._it.model.relaxed(bounds), basis)
         if solve is None or solve.values is None or solve.objective is None:
             return _Relaxed(-math.inf, 0, [], bounds)
         return _Relaxed(solve.objective, self._it.delivered(solve.values), solve.values, bounds, solve.basis)

@@ -12,10 +12,9 @@ from models.planning.problem.itineraries import Mode
 from models.planning.problem.options import TrainOption
 from models.planning.problem.problem import Assignment, Problem
 from models.planning.problem.train_limits import require_train_load, require_train_rules
-from models.solvers.model import Model
+from models.solvers.model import ZERO, Model
 from models.times import Instant
 
-_ZERO = 1e-4
 Columns = list[tuple[int, Flow]]
 
 
@@ -60,8 +59,8 @@ class AssignmentModel:
 
     def assignments(self, values: Sequence[float], kept: Mapping[str, TrainOption]) -> list[Assignment]:
         """Whole boxes for the flows. The largest remainders round up, and boxes keep their trains if they can."""
-        used = [(values[column], flow) for column, flow in self.columns if values[column] > _ZERO]
-        counts = [int(value + _ZERO) for value, _ in used]
+        used = [(values[column], flow) for column, flow in self.columns if values[column] > ZERO]
+        counts = [int(value + ZERO) for value, _ in used]
         left = {flow.group: list(flow.group.boxes) for _, flow in used}
         spare = Counter({group: len(boxes) for group, boxes in left.items()})
         room = Counter({train: train.room.teu for train in self.runs})
@@ -70,7 +69,7 @@ class AssignmentModel:
             room[flow.option.train] -= count * flow.group.teu  # type: ignore[index]
         for index in sorted(range(len(used)), key=lambda n: (-used[n][1].group.teu, counts[n] - used[n][0])):
             value, (group, _, option, *_) = used[index]
-            if value - counts[index] > _ZERO and spare[group] and (not option.train or room[option.train] >= group.teu):
+            if value - counts[index] > ZERO and spare[group] and (not option.train or room[option.train] >= group.teu):
                 counts[index], spare[group] = counts[index] + 1, spare[group] - 1
                 room[option.train] -= group.teu  # type: ignore[index]
         taken: list[list[str]] = [[] for _ in used]

@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 
 from models.planning.bound.counting import counting_bound
 from models.planning.bound.fleet import COARSE, FINE, limit_fleet
@@ -94,8 +93,7 @@ class Bound:
             if (model := relaxation.model).columns <= columns:
                 return
             columns = model.columns
-            linear = replace(model, name="bound-linear", integer=[False] * columns)
-            yield self._begin(linear, deadline, _LINEAR_SECONDS, _LINEAR)
+            yield self._begin(model.relaxed(), deadline, _LINEAR_SECONDS, _LINEAR)
             # Branching on the larger model is slow, and seldom gains unless the fleet is what limits the plan.
             if 0 < self._to_come < before and columns <= _MOST_COLUMNS_TO_BRANCH_ON:
                 yield self._begin(model, deadline, _BRANCHING_SECONDS, _BRANCHING)
