@@ -15,7 +15,7 @@ class Params:
     # Tie-breaks, in seconds of a vehicle's or crane's work. They stand in for demand that is not announced yet.
     last_chance: float = 9000
     """For sending one TEU that falls due inside the horizon."""
-    day_sooner: float = 3000
+    day_sooner: float = 1500
     """For sending one TEU on a train a day sooner, which leaves the later train to boxes still to come."""
     delay_weight: float = 0.01
     """For each second until a vehicle sets a box down."""
@@ -117,9 +117,12 @@ class Params:
     """TEU, for sending one late."""
     few_trains: int = 24
     """With no more options than this, the solver searches them all at once."""
-    most_relaxations: int = 24
+    most_relaxations: int = 120
+    """The solves of a dive."""
     few_undecided: int = 12
-    """A dive ends after so many solves, or when so few trains are undecided."""
+    """If deciding the last so many trains loses a box, it leaves them to branch and bound."""
+    dive_chance: float = 0.3
+    """From the second round on, it is this much surer of some trains, at random."""
     harmless: float = 0.6
     harmless_tie_breaks: float = 3
     """TEU. It tries no other guess if one costs less: in all, or in tie-breaks alone."""

@@ -7,8 +7,9 @@ from threading import Event
 import gurobipy as gp
 from gurobipy import GRB
 
+from models.solvers.dive import Dive, dived
 from models.solvers.messages import DualBound, Finished, Incumbent, Job, Licensed, Refused, Send, Status
-from models.solvers.model import Model
+from models.solvers.model import Bounds, Model
 
 _STATUS: dict[int, Status] = {
     GRB.OPTIMAL: "optimal",
@@ -78,6 +79,8 @@ def _optimise(solver: gp.Model, job: Job, send: Send, interrupted: Event) -> Fin
         solver.Params.OutputFlag = 1
         solver.Params.LogFile = f"{job.save_as}.gurobi.log"
     solver.Params.TimeLimit = min(solver.Params.TimeLimit, job.seconds_left)
+    if job.dive:
+        return _dive(solver, columns, job, job.dive, send, interrupted)
     proven = GRB.INFINITY
 
     def report(_: gp.Model, where: int) -> None:
@@ -96,7 +99,24 @@ def _optimise(solver: gp.Model, job: Job, send: Send, interrupted: Event) -> Fin
     if solver.SolCount and (solver.IsMIP or status == "optimal"):
         send(Incumbent(solver.ObjVal, solver.getAttr("X", columns)))
         send(DualBound(solver.ObjBound if solver.IsMIP else solver.ObjVal))
-    return Finished(status, f"status {solver.Status}")
+    return Finished(status, f"status {solver.Status}", int(solver.IterCount))
+
+
+def _dive(solver: gp.Model, columns: list[gp.Var], job: Job, dive: Dive, send: Send, interrupted: Event) -> Finished:
+    numbers, pivots = [*dive.choices, *dive.counts], 0
+
+    def resolve(bounds: Bounds) -> Incumbent | None:
+        nonlocal pivots
+        for name, values in zip(("LB", "UB"), job.model.bounds_of(numbers, bounds), strict=True):
+            solver.setAttr(name, [columns[number] for number in numbers], values)
+        solver.Params.TimeLimit = min(solver.Params.TimeLimit, job.seconds_left)
+        solver.optimize(lambda *_: solver.terminate() if interrupted.is_set() else None)
+        pivots += int(solver.IterCount)
+        return Incumbent(solver.ObjVal, solver.getAttr("X", columns)) if solver.Status == GRB.OPTIMAL else None
+
+    if found := dived(dive, resolve, job.seed):
+        send(Incumbent(*found))
+    return Finished("stopped", "the dive has ended", pivots)
 
 
 def _load(solver: gp.Model, model: Model) -> list[gp.Var]:

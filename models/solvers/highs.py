@@ -7,8 +7,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from models.solvers.messages import Basis, DualBound, Finished, Incumbent, Job, Send, Status
-from models.solvers.model import Model
+from models.solvers.dive import Dive, dived
+from models.solvers.messages import DualBound, Finished, Incumbent, Job, Send, Status
+from models.solvers.model import Bounds, Model
 
 _Ended = highspy.HighsModelStatus
 _STATUS: dict[_Ended, Status] = {
@@ -23,8 +24,6 @@ _STATUS: dict[_Ended, Status] = {
 }
 _SHARE_FOR_THE_START = 0.5
 _NODES_FOR_THE_START = 200
-_DEVEX = 1
-"""Exact edge weights for a given basis take longer than the few pivots that follow."""
 
 
 def release() -> None:
@@ -37,11 +36,11 @@ def solve(job: Job, send: Send, interrupted: Event) -> Finished:
         highs.setOptionValue("log_to_console", False)
         highs.setOptionValue("output_flag", True)
         highs.setOptionValue("log_file", f"{job.save_as}.highs.log")
+    if job.dive:
+        return _dive(highs, job, job.dive, send)
     has_integers = any(job.model.integer)
     if job.start and has_integers and (start := _completed_start(job, send, interrupted)):
         highs.setSolution(start)
-    if job.basis:
-        _set_out_from(highs, job.basis)
     proven = math.inf
 
     def report_bound(event: Any) -> None:
@@ -58,25 +57,31 @@ def solve(job: Job, send: Send, interrupted: Event) -> Finished:
     info = highs.getInfo()
     if _has_solution(highs):
         send(Incumbent(info.objective_function_value, list(highs.getSolution().col_value)))
-    if status == "optimal" and not has_integers and job.model.row_lower and highs.getBasis().valid:
-        send(Basis(highs.getBasicVariables()[1].tolist()))  # type: ignore[attr-defined]
     if status == "optimal":
         send(DualBound(info.mip_dual_bound if has_integers else info.objective_function_value))
     elif status == "stopped" and has_integers and info.mip_node_count > 0:
         send(DualBound(info.mip_dual_bound))
-    return Finished(status, highs.modelStatusToString(highs.getModelStatus()))
+    return Finished(status, highs.modelStatusToString(highs.getModelStatus()), max(info.simplex_iteration_count, 0))
 
 
-def _set_out_from(highs: highspy.Highs, known: Basis) -> None:
-    """The dual simplex method itself puts each of the other variables at the bound that suits it."""
-    status = highspy.HighsBasisStatus
-    columns, rows = [status.kNonbasic] * highs.getNumCol(), [status.kNonbasic] * highs.getNumRow()
-    for variable in known.variables:
-        (columns if variable >= 0 else rows)[max(variable, -1 - variable)] = status.kBasic
-    basis = highspy.HighsBasis()
-    basis.col_status, basis.row_status, basis.alien = columns, rows, False
-    highs.setBasis(basis)
-    highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+def _dive(highs: highspy.Highs, job: Job, dive: Dive, send: Send) -> Finished:
+    columns, pivots = [*dive.choices, *dive.counts], 0
+    highs.setOptionValue("time_limit", job.seconds_left)
+
+    def resolve(bounds: Bounds) -> Incumbent | None:
+        nonlocal pivots
+        lower, upper = job.model.bounds_of(columns, bounds)
+        highs.changeColsBounds(len(columns), np.array(columns, np.int32), np.array(lower), np.array(upper))
+        highs.run()
+        info = highs.getInfo()
+        pivots += max(info.simplex_iteration_count, 0)
+        if highs.getModelStatus() != _Ended.kOptimal:
+            return None
+        return Incumbent(info.objective_function_value, highs.getSolution().col_value)
+
+    if found := dived(dive, resolve, job.seed):
+        send(Incumbent(*found))
+    return Finished("stopped", "the dive has ended", pivots)
 
 
 def _completed_start(job: Job, send: Send, interrupted: Event) -> highspy.HighsSolution | None:

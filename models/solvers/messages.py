@@ -6,16 +6,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from models.solvers.dive import Dive
 from models.solvers.model import Model
 
 Backend = Literal["gurobi", "highs"]
 Status = Literal["running", "optimal", "infeasible", "stopped", "failed"]
-
-
-class Basis(NamedTuple):
-    """The basic variables of a solved LP: a column by its number, and row `r` as -1 - `r`. Only HiGHS gives one."""
-
-    variables: list[int]
 
 
 @dataclass(frozen=True)
@@ -24,7 +19,7 @@ class Job:
     deadline: float
     """On the monotonic clock, which all processes of a host share."""
     start: Mapping[int, float] = field(default_factory=dict)
-    basis: Basis | None = None
+    dive: Dive | None = None
     absolute_gap: float = 0
     relative_gap: float = 0
     nodes: int | None = None
@@ -61,6 +56,7 @@ class DualBound(NamedTuple):
 class Finished(NamedTuple):
     status: Status
     reason: str = ""
+    pivots: int = 0
 
 
 class Refused(NamedTuple):
@@ -70,5 +66,5 @@ class Refused(NamedTuple):
     message: str
 
 
-Report = Licensed | Incumbent | DualBound | Basis | Finished | Refused
+Report = Licensed | Incumbent | DualBound | Finished | Refused
 Send = Callable[[Report], None]

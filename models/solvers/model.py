@@ -34,12 +34,13 @@ class Model:
     def rows(self) -> int:
         return len(self.row_names)
 
-    def relaxed(self, bounds: Bounds | None = None) -> "Model":
-        """Its LP, in which some columns may have other `bounds`. The two share their rows."""
-        lower, upper = list(self.lower), list(self.upper)
-        for column, (least, most) in (bounds or {}).items():
-            lower[column], upper[column] = least, most
-        return replace(self, name=f"{self.name}-relaxed", lower=lower, upper=upper, integer=[False] * len(lower))
+    def relaxed(self) -> "Model":
+        return replace(self, name=f"{self.name}-relaxed", integer=[False] * len(self.integer))
+
+    def bounds_of(self, columns: Iterable[int], others: Bounds) -> tuple[list[float], list[float]]:
+        """The lower and the upper ones, where `others` replace the model's."""
+        both = [others.get(column, (self.lower[column], self.upper[column])) for column in columns]
+        return [float(lower) for lower, _ in both], [float(upper) for _, upper in both]
 
     def add_column(
         self, name: str, *, lower: float = 0, upper: float = math.inf, gain: float = 0, integer: bool = False

@@ -13,7 +13,8 @@ from typing import Self
 
 from models.port.settings import SolverName
 from models.solvers import licence
-from models.solvers.messages import Backend, Basis, Job, Refused
+from models.solvers.dive import Dive
+from models.solvers.messages import Backend, Job, Refused
 from models.solvers.model import Model
 from models.solvers.mps import mps_lines
 from models.solvers.pool import ProcessPool
@@ -89,7 +90,7 @@ class Solvers:
         *,
         seconds: float,
         start: Mapping[int, float] | None = None,
-        basis: Basis | None = None,
+        dive: Dive | None = None,
         absolute_gap: float = 1e-6,
         relative_gap: float = 0,
         nodes: int | None = None,
@@ -98,7 +99,7 @@ class Solvers:
     ) -> Solve:
         """Begin a solve, which is killed after `seconds`. `start` gives some or all columns of a known solution.
 
-        An LP sets out from `basis`, which is that of a solve of the same model under other bounds.
+        With `dive`, the model is an LP, and the values are those at which the dive ends.
         `nodes` limits branch and bound, and 1 is the root alone. A solve that ends by it, and not by the clock, has
         the status `stopped`, and gives the same answer on every run with the same `seed`.
         """
@@ -108,7 +109,7 @@ class Solvers:
             model=replace(model, column_names=[], row_names=[]),
             deadline=deadline,
             start=dict(start or {}),
-            basis=basis,
+            dive=dive,
             absolute_gap=absolute_gap,
             relative_gap=relative_gap,
             nodes=nodes,

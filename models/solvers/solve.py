@@ -11,7 +11,6 @@ from queue import Empty, SimpleQueue
 from models.solvers.licence import JOB_REJECTED
 from models.solvers.messages import (
     Backend,
-    Basis,
     DualBound,
     Finished,
     Incumbent,
@@ -46,7 +45,8 @@ class Solve:
         self.values: list[float] | None = None
         self.objective: float | None = None
         self.bound = math.inf
-        self.basis: Basis | None = None
+        self.pivots = 0
+        """Of the simplex method, once it has ended by itself."""
         self.status: Status = "running"
         self.reason = ""
         """Why it ended, in the solver's words."""
@@ -102,10 +102,8 @@ class Solve:
             return True
         if isinstance(report, DualBound):
             self.bound = min(self.bound, report.value)
-        elif isinstance(report, Basis):
-            self.basis = report
         elif isinstance(report, Finished):
-            self.status, self.reason = report
+            self.status, self.reason, self.pivots = report
         elif isinstance(report, Refused):
             self.status, self.reason = "failed", report.message
             raise SolverRefused(report.message)

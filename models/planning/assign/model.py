@@ -40,6 +40,7 @@ class AssignmentModel:
             *(self._column(flow, kept) for flow in flows.to_terminals),
             *(c for own in self.onto.values() for c in own),
         ]
+        self.worth = {column: flow.group.journey.worth for column, flow in self.columns if not flow.option.is_late}
         self.counts = count_trains(self)
         send_each_box_once(self)
         load_within_limits(self)
@@ -53,9 +54,7 @@ class AssignmentModel:
         return [train for train, column in self.runs.items() if values[column] > 0.5 or train.is_promised]
 
     def delivered(self, values: Sequence[float]) -> float:
-        return sum(
-            values[column] * flow.group.journey.worth for column, flow in self.columns if not flow.option.is_late
-        )
+        return sum(values[column] * worth for column, worth in self.worth.items())
 
     def assignments(self, values: Sequence[float], kept: Mapping[str, TrainOption]) -> list[Assignment]:
         """Whole boxes for the flows. The largest remainders round up, and boxes keep their trains if they can."""
@@ -93,22 +92,24 @@ class AssignmentModel:
         return self.model.add_column(name, upper=len(group.boxes), gain=gain), flow
 
 
-def count_trains(it: AssignmentModel) -> list[int]:
-    """Columns for the trains to each destination, and to each from each yard.
+def count_trains(it: AssignmentModel) -> dict[int, str]:
+    """Columns for the trains to each destination, and to each from each yard, with that destination.
 
     The relaxation dodges a minimum load with parts of trains. Where many slots are alike, fixing one only moves its
     part to the next; fixing how many run does not.
     """
-    runs: dict[str, list[int]] = defaultdict(list)
+    runs: dict[tuple[str, str], list[int]] = defaultdict(list)
     for train, run in it.runs.items():
-        runs[train.departure.destination].append(run)
-        runs[f"{train.departure.destination},from {train.yard}"].append(run)
+        for yard in ("", f",from {train.yard}"):
+            runs[train.departure.destination, yard].append(run)
     counts = {}
-    for name, own in runs.items():
-        if len(own) > 1 and tuple(own) not in counts:
-            counts[tuple(own)] = count = it.model.add_column(f"trains[{name}]", upper=len(own), integer=True)
+    for (destination, yard), own in runs.items():
+        if len(own) > 1 and not (yard and own == runs[destination, ""]):
+            name = destination + yard
+            count = it.model.add_column(f"trains[{name}]", upper=len(own), integer=True)
+            counts[count] = destination
             it.model.add_row(f"count[{name}]", [*((run, 1) for run in own), (count, -1)], lower=0, upper=0)
-    return list(counts.values())
+    return counts
 
 
 def send_each_box_once(it: AssignmentModel) -> None:

@@ -3,16 +3,14 @@
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
-from models.planning.assign.dive import Dive
 from models.planning.assign.flows import Flows
 from models.planning.assign.model import AssignmentModel
 from models.planning.assign.penalties import Penalties
 from models.planning.problem.options import TrainOption
 from models.planning.problem.problem import Assignment, Problem
 from models.planning.search import Search
-from models.solvers.messages import Basis
-from models.solvers.model import Model
-from models.solvers.solve import Solve
+from models.solvers.dive import Dive
+from models.solvers.model import ZERO, Model
 
 _SHARE_OF_TIME = 0.8
 """The rest is for scheduling the answer."""
@@ -43,31 +41,44 @@ class AssignmentSolver:
         self._search, self._problem, self._flows, self._penalties, self._kept = search, problem, flows, penalties, kept
 
     def answer(self, turn: int, nodes: int) -> Answer | None:
-        """A dive narrows the trains down, and branch and bound decides the rest within so many `nodes`."""
-        trains: list[TrainOption] | None = self._flows.within_budget(set(self._kept.values()), turn)
-        if trains and len(trains) > self._problem.params.few_trains:
-            # Counting first pays where many slots are alike. Every third round tries the other way.
-            counts_first = (self._flows.spacing > 1) != (turn % 3 == 2)
-            trains = Dive(self._model(trains), self._relaxed).trains(counts_first=counts_first)
-        if trains is None:
-            return None
-        it = self._model(trains)
+        """A dive narrows the trains down. Branch and bound decides any that it leaves open, within so many `nodes`."""
+        it = self._model(self._flows.within_budget(set(self._kept.values()), turn))
+        if len(it.runs) > self._problem.params.few_trains:
+            if (values := self._dived(it, turn)) is None:
+                return None
+            in_use = [train for train, run in it.runs.items() if values[run] > ZERO or train.is_promised]
+            if all(values[it.runs[train]] > 1 - ZERO for train in in_use):
+                return self._answer(it, values)
+            it = self._model(in_use)
         options = _SEARCH if any(it.model.integer) else _RELAXATION
-        solve = self._finished(it.model, absolute_gap=_GAP, nodes=nodes, seed=turn, highs_options=options)
-        if solve is None or (values := solve.values) is None:
-            return None
-        return Answer(it.trains(values), it.assignments(values, self._kept), it.delivered(values))
+        values = self._solved(it.model, absolute_gap=_GAP, nodes=nodes, seed=turn, highs_options=options)
+        return None if values is None else self._answer(it, values)
 
     def _model(self, trains: Collection[TrainOption]) -> AssignmentModel:
         return AssignmentModel(self._problem, self._flows, trains, self._penalties, self._kept)
 
-    def _relaxed(self, model: Model, basis: Basis | None) -> Solve | None:
-        return self._finished(model, basis=basis, highs_options=_RELAXATION)
+    def _answer(self, it: AssignmentModel, values: list[float]) -> Answer:
+        return Answer(it.trains(values), it.assignments(values, self._kept), it.delivered(values))
 
-    def _finished(self, model: Model, **settings: Any) -> Solve | None:
+    def _dived(self, it: AssignmentModel, turn: int) -> list[float] | None:
+        params = self._problem.params
+        # Counting first pays where many slots are alike. Every third round tries the other way.
+        counts_first = (self._flows.spacing > 1) != (turn % 3 == 2)
+        dive = Dive(
+            choices={run: train.departure.destination for train, run in it.runs.items()},
+            counts=it.counts if counts_first else {},
+            goal=it.worth,
+            harmless=params.harmless,
+            harmless_tie_breaks=params.harmless_tie_breaks,
+            few_undecided=params.few_undecided,
+            most_solves=params.most_relaxations,
+            chance=params.dive_chance if turn else 0,
+        )
+        return self._solved(it.model.relaxed(), dive=dive, seed=turn, highs_options=_RELAXATION)
+
+    def _solved(self, model: Model, **settings: Any) -> list[float] | None:
         search = self._search
         if search.should_stop():
             return None
         solve = search.solvers.start(model, seconds=search.seconds_left * _SHARE_OF_TIME, **settings)
-        search.finished(solve)
-        return solve
+        return search.finished(solve)

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from models.solvers.balance import Balance
+from models.solvers.dive import Dive
 from models.solvers.model import Model
 from models.solvers.session import Solvers, SolverSettings
 from tests.models.solvers.samples import PATIENCE, endless, finished, knapsack, with_a_solution
@@ -110,10 +111,39 @@ def test_a_balance_gives_out_only_what_has_come_in(solvers, at, most):
     assert solved(solvers, model).objective == pytest.approx(most)
 
 
-@pytest.mark.parametrize("column", range(3))
-def test_an_lp_gives_the_same_answer_from_the_basis_of_other_bounds(solvers, column):
-    model = knapsack(integer=False)
-    basis = solved(solvers, model).basis
-    assert (basis is not None) == (solvers.name == "highs")
-    model.upper[column] = 0.1
-    assert solved(solvers, model, basis=basis).objective == pytest.approx(solved(solvers, model).objective)
+def trains_for(boxes_from, *, minimum=4, capacity=10):
+    """Train n can take the boxes that are there by then. The sooner, the better, which tempts a dive to run each."""
+    model = Model("trains")
+    runs = [model.add_column(f"run{n}", upper=1) for n in range(len(boxes_from))]
+    onto = {
+        (first, train): model.add_column(f"boxes{first},{train}", gain=1 - train / 100)
+        for train in runs
+        for first in range(train + 1)
+    }
+    for n, boxes in enumerate(boxes_from):
+        model.add_row(f"once{n}", [(column, 1) for (first, _), column in onto.items() if first == n], upper=boxes)
+        load = [(column, 1) for (_, train), column in onto.items() if train == n]
+        model.add_row(f"most{n}", [*load, (runs[n], -capacity)], upper=0)
+        model.add_row(f"least{n}", [*load, (runs[n], -minimum)], lower=0)
+    dive = Dive(dict.fromkeys(runs, "line"), {}, dict.fromkeys(onto.values(), 1), 0.6, 3, len(runs), most_solves=50)
+    return model, dive
+
+
+def test_a_dive_undoes_the_guess_that_leaves_a_later_train_too_few_boxes(solvers):
+    model, dive = trains_for([5, 1])
+    solve = solved(solvers, model, dive=dive)
+    assert solve.values[:2] == pytest.approx([0, 1])
+    assert sum(solve.values[2:]) == pytest.approx(6)
+
+
+def test_a_dive_that_would_lose_a_box_leaves_its_last_choices_open(solvers):
+    model, dive = trains_for([3])
+    run, boxes = solved(solvers, model, dive=dive).values
+    assert 0 < run < 1
+    assert boxes == pytest.approx(3)
+
+
+def test_a_dive_in_a_model_with_no_solution_has_no_values(solvers):
+    model, dive = trains_for([3])
+    model.lower[0] = 1
+    assert solved(solvers, model, dive=dive).values is None
