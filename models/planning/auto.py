@@ -71,7 +71,7 @@ class _Rounds:
 
     def take_one(self) -> None:
         best, scheduler = self.best, self.scheduler
-        answer = self._answer() if self._flows else None
+        answer, solver_work = self._answer() if self._flows else (None, 0)
         self.has_solved |= answer is not None or self._flows is None
         trials = [self._following(answer)] if answer and self._is_worth_scheduling(answer) else []
         trials += [best] if self.routes_may_gain and (self._taken or not trials) else []
@@ -82,6 +82,7 @@ class _Rounds:
         if has_gained or (not self._taken and found.rank > best.rank and not found.short_trains):
             self.best = found
             self._search.in_sight = scheduler.delivered(found)
+        self._search.work_left -= solver_work
         self._taken += 1
         self._fruitless = 0 if has_gained else self._fruitless + 1
         self._work_at_last_gain = self._search.work_left if has_gained else self._work_at_last_gain
@@ -91,8 +92,8 @@ class _Rounds:
         promises_more = answer.delivered > self.best.delivered() + 0.5
         return not self._taken or promises_more or (self.routes_may_gain and answer.trains != self.best.trains)
 
-    def _answer(self) -> Answer | None:
-        """Where schedules fall short of the model, it must be more careful; where they do not, it may dare more."""
+    def _answer(self) -> tuple[Answer | None, float]:
+        """With its work. Where schedules fall short of the model, it must be more careful; else it may dare more."""
         assert self._flows is not None
         best, (low, high) = self.best, _CAREFUL if self._fell_short else _DARING
         scale = low * (high / low) ** self._rng.random() if self._taken else 1
@@ -100,7 +101,7 @@ class _Rounds:
         solver = AssignmentSolver(
             self._search, self._problem, self._flows, Penalties(self._params, scale, best.truck_ratio()), kept
         )
-        return solver.answer(self._taken, nodes=1 + 10 * (self._fruitless // 2))
+        return solver.answer(self._taken, nodes=1 + 10 * (self._fruitless // 2)), solver.work
 
     def _following(self, answer: Answer) -> Schedule:
         """Trains that the model has not seen are added if they fill at once. Short ones would starve the others."""
@@ -109,6 +110,5 @@ class _Rounds:
         trial.follow(answer.assignments)
         add_trains(trial)
         if needless := set(trial.short_trains) - set(answer.trains):
-            trial.run_trains([train for train in trial.trains if train not in needless])
-            trial.insert(trial.waiting)
+            trial.drop_trains(needless)
         return trial

@@ -76,6 +76,9 @@ class Params:
     polish_a_leg: int = 60_000
     work_a_second: int = 40_000_000
     """A step does no more work in one chain than this, for each second of its time limit."""
+    work_to_dive: float = 5
+    work_to_branch: float = 15
+    """What a pivot of the solver counts for in that, for each row of its model."""
     polish_share: float = 0.05
     """Of that work, what is kept for saving working minutes at the end."""
     first_share: float = 0.3

@@ -39,6 +39,8 @@ class AssignmentSolver:
         self, search: Search, problem: Problem, flows: Flows, penalties: Penalties, kept: Mapping[str, TrainOption]
     ) -> None:
         self._search, self._problem, self._flows, self._penalties, self._kept = search, problem, flows, penalties, kept
+        self.work = 0.0
+        """What its solves have cost, in the kernel's unit."""
 
     def answer(self, turn: int, nodes: int) -> Answer | None:
         """A dive narrows the trains down. Branch and bound decides any that it leaves open, within so many `nodes`."""
@@ -81,4 +83,6 @@ class AssignmentSolver:
         if search.should_stop():
             return None
         solve = search.solvers.start(model, seconds=search.seconds_left * _SHARE_OF_TIME, **settings)
-        return search.finished(solve)
+        values, params = search.finished(solve), search.params
+        self.work += solve.pivots * model.rows * (params.work_to_branch if any(model.integer) else params.work_to_dive)
+        return values

@@ -60,9 +60,7 @@ def fix_short_trains(schedule: Schedule, effort: Effort) -> Schedule:
         schedule = schedule.copy()
         short.sort(key=lambda train: schedule.teu_on(train) / train.departure.minimum)
         emptiest = {train.departure.destination: train for train in reversed(short)}
-        dropped = set(short if schedule.runner.should_stop() else emptiest.values())
-        schedule.run_trains([train for train in schedule.trains if train not in dropped])
-        schedule.insert(schedule.waiting)
+        schedule.drop_trains(set(short if schedule.runner.should_stop() else emptiest.values()))
         if schedule.short_trains:
             (schedule,) = annealed([schedule], effort)
     return schedule

@@ -100,6 +100,11 @@ class Schedule:
         self.tables.train.runs = array("q", (number in running for number in range(len(self.problem.trains))))
         self.run(commands.RECOUNT)
 
+    def drop_trains(self, dropped: Collection[TrainOption]) -> None:
+        """Their boxes take other trains, where there is room."""
+        self.run_trains([train for train in self.trains if train not in dropped])
+        self.insert(self.waiting)
+
     def remove(self, boxes: Sequence[int]) -> None:
         """A box that is aboard a vehicle or an arrival still gets off it."""
         layout = self.layout
