@@ -36,7 +36,9 @@ _OFF: dict[str, dict[str, Any]] = {
 }
 """By the cases that it bears on, the value that switches each off."""
 _SECONDS = 60
-_SHIPPED = Params(work_a_second=500_000, work_to_dive=0, work_to_branch=0, polish_share=0.2, bound_share=0, fleet_bound_share=0)
+_SHIPPED = Params(
+    work_a_second=500_000, work_to_dive=0, work_to_branch=0, polish_share=0.2, bound_share=0, fleet_bound_share=0
+)
 
 
 def scaled(name: str) -> Iterator[float]:

@@ -78,9 +78,9 @@ class Search:
 
     def should_stop(self, grace: float = 0) -> bool:
         now = time.monotonic()
-        if self._watch and now - self._watched >= _WATCH_SECONDS:
-            self._watched = now
-            self._interrupted |= self._watch(max(self.best.score.delivered, self.in_sight), self.bound)
+        if now - self._watched >= _WATCH_SECONDS:
+            self._watched, bound = now, self.bound  # Reading it starts the bound's next solve.
+            self._interrupted |= bool(self._watch and self._watch(max(self.best.score.delivered, self.in_sight), bound))
         return self._interrupted or now + self._closing_seconds >= self.deadline + grace
 
     def finished(self, solve: Solve) -> list[float] | None:

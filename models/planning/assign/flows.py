@@ -74,13 +74,27 @@ class Flows:
                     left -= len(self.onto(train))
         return [train for train in trains if train in found]
 
-    def _spaced(self, turn: int) -> Iterator[TrainOption]:
-        """Of each yard's trains to each destination, from the last one back. Yards take turns at the slots."""
+    def near(self, incumbent: Collection[TrainOption]) -> list[TrainOption]:
+        """The incumbent's trains, each in its slot's other yards, and a slot sooner or later in its own yard."""
+        trains = self._problem.trains
+        found = {train for train in trains if train in incumbent or train.is_promised}
+        slots = {train.departure for train in found}
+        for alike in self._alike():
+            for at in [at for at, train in enumerate(alike) if train in incumbent]:
+                found |= set(alike[max(at - 1, 0) : at + 2])
+        return [train for train in trains if train in found or (train.departure in slots and self._can_fill(train))]
+
+    def _alike(self) -> Collection[list[TrainOption]]:
+        """Each yard's trains to each destination, from the last one back."""
         alike: dict[tuple[str, str], list[TrainOption]] = defaultdict(list)
         for train in reversed(self._problem.trains):
             if self._problem.riders(train):
                 alike[train.departure.destination, train.yard].append(train)
-        for number, trains in enumerate(alike.values()):
+        return alike.values()
+
+    def _spaced(self, turn: int) -> Iterator[TrainOption]:
+        """Yards take turns at the slots."""
+        for number, trains in enumerate(self._alike()):
             spacing = min(self.spacing, len(trains) // _FEWEST_ALIKE or 1)
             yield from trains[(number + turn) % spacing :: spacing]
 

@@ -44,7 +44,11 @@ class AssignmentSolver:
 
     def answer(self, turn: int, nodes: int) -> Answer | None:
         """A dive narrows the trains down. Branch and bound decides any that it leaves open, within so many `nodes`."""
-        it = self._model(self._flows.within_budget(set(self._kept.values()), turn))
+        flows, incumbent = self._flows, set(self._kept.values())
+        # A sample of a dense timetable seldom has the very best slots, so every other round looks beside those in use.
+        it = self._model(
+            flows.near(incumbent) if turn % 2 and flows.spacing > 1 else flows.within_budget(incumbent, turn)
+        )
         if len(it.runs) > self._problem.params.few_trains:
             if (values := self._dived(it, turn)) is None:
                 return None

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Iterator, Mapping
+from itertools import chain
 
 from models.planning.bound.counting import counting_bound
 from models.planning.bound.fleet import COARSE, FINE, limit_fleet
@@ -16,6 +17,7 @@ from models.solvers.session import Solve, Solvers
 _BRANCHING_SECONDS, _LINEAR_SECONDS = 3, 20
 _MOST_COLUMNS_TO_BRANCH_ON = 10_000
 _MOST_NODES = 50
+_FEW_TRAINS = 60
 _MOST_RIDERS = 60_000
 """Pairs of a group and a train. Beyond so many, counting is the bound."""
 _SOLVER_TOLERANCE = 1e-6
@@ -32,7 +34,7 @@ _LINEAR = {"solver": "ipm", "run_crossover": "choose"}
 
 
 class Bound:
-    """Counting gives a bound at once. After `start`, a relaxation lowers it: without the fleet, then with it."""
+    """Counting gives a bound at once. After `start`, a relaxation lowers it, without the fleet and with it."""
 
     def __init__(self, window: Window, solvers: Solvers, seconds: float) -> None:
         """`seconds` is the most that the solves may take together, from `start`."""
@@ -43,7 +45,8 @@ class Bound:
         self._to_come = attainable(counting_bound(self._prospects), self._unit)
         self._solves: Iterator[Solve] | None = None
         self._solve: Solve | None = None
-        self._cut_off, self.has_fleet = math.inf, False
+        self._deadline = self._cut_off = math.inf
+        self.has_fleet = False
 
     @property
     def value(self) -> float:
@@ -64,10 +67,13 @@ class Bound:
 
     def start(self, *, with_fleet: bool = True) -> None:
         """The fleet's rows are many, and gain nothing where a plan has found vehicles for all that its trains take."""
-        self.has_fleet |= with_fleet
         if self._solves is None:
-            self._solves = self._relaxations(time.monotonic() + self._seconds)
-            self._solve = next(self._solves, None)
+            self._deadline = time.monotonic() + self._seconds
+            self._solves = self._relaxations(with_fleet=with_fleet)
+        elif with_fleet and not self.has_fleet:
+            self._solves = chain(self._solves, self._with_fleet())
+        self.has_fleet |= with_fleet
+        self._solve = self._solve or next(self._solves, None)
 
     def wait(self, timeout: float) -> None:
         """Start if need be, and sleep until the solver has news, or for `timeout` seconds."""
@@ -76,34 +82,45 @@ class Bound:
         if self._solve:
             self._solve.wait(timeout)
 
-    def _relaxations(self, deadline: float) -> Iterator[Solve]:
-        if not self._to_come or sum(len(train.boarding) for train in self._prospects.trains) > _MOST_RIDERS:
-            return
-        relaxation = Relaxation(self._prospects)
-        model = relaxation.model
-        if model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
-            yield self._begin(model, deadline, min(_BRANCHING_SECONDS, self._seconds / 2), _BRANCHING)
-        columns = 0
-        for stretches in (COARSE, FINE):
-            before = self._to_come
-            if not (before and self.has_fleet) or time.monotonic() >= deadline:
-                return
-            relaxation = Relaxation(self._prospects) if columns else relaxation
-            limit_fleet(relaxation, stretches)
-            if (model := relaxation.model).columns <= columns:
-                return
-            columns = model.columns
-            yield self._begin(model.relaxed(), deadline, _LINEAR_SECONDS, _LINEAR)
-            # Branching on the larger model is slow, and seldom gains unless the fleet is what limits the plan.
-            if 0 < self._to_come < before and columns <= _MOST_COLUMNS_TO_BRANCH_ON:
-                yield self._begin(model, deadline, _BRANCHING_SECONDS, _BRANCHING)
+    @property
+    def _may_fall(self) -> bool:
+        riders = sum(len(train.boarding) for train in self._prospects.trains)
+        return bool(self._to_come) and riders <= _MOST_RIDERS and time.monotonic() < self._deadline
 
-    def _begin(self, model: Model, deadline: float, seconds: float, options: Mapping[str, object]) -> Solve:
+    def _relaxations(self, *, with_fleet: bool) -> Iterator[Solve]:
+        """Branching among many trains is slow, so the fleet then comes first."""
+        stages = [self._without_fleet(), *([self._with_fleet()] if with_fleet else [])]
+        return chain(*(stages if len(self._prospects.trains) <= _FEW_TRAINS else reversed(stages)))
+
+    def _without_fleet(self) -> Iterator[Solve]:
+        if self._may_fall:
+            yield from self._branching(Relaxation(self._prospects).model)
+
+    def _with_fleet(self) -> Iterator[Solve]:
+        before, models = self._to_come, []
+        for stretches in (COARSE, FINE):
+            if not self._may_fall:
+                return
+            relaxation = Relaxation(self._prospects)
+            is_finest = limit_fleet(relaxation, stretches)
+            models.append(relaxation.model)
+            yield self._begin(relaxation.model.relaxed(), _LINEAR_SECONDS, _LINEAR)
+            if is_finest:
+                break
+        # Branching on these larger models seldom gains unless the fleet is what limits the plan.
+        for model in models if self._to_come < before else ():
+            yield from self._branching(model)
+
+    def _branching(self, model: Model) -> Iterator[Solve]:
+        if self._may_fall and model.columns <= _MOST_COLUMNS_TO_BRANCH_ON:
+            yield self._begin(model, min(_BRANCHING_SECONDS, self._seconds / 2), _BRANCHING)
+
+    def _begin(self, model: Model, seconds: float, options: Mapping[str, object]) -> Solve:
         # The solve is not told of its cut-off: with so little time, a slow Gurobi server would count as failed.
         now, gap = time.monotonic(), max(self._unit * 0.49, 1e-6)
         self._cut_off = now + seconds
         return self._solvers.start(
-            model, seconds=max(deadline - now, 0), absolute_gap=gap, nodes=_MOST_NODES, highs_options=options
+            model, seconds=max(self._deadline - now, 0), absolute_gap=gap, nodes=_MOST_NODES, highs_options=options
         )
 
     def _poll(self) -> None:

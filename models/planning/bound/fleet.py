@@ -15,18 +15,22 @@ from models.port.fleet import Vehicle
 from models.port.network import Network
 from models.solvers.balance import Balance
 from models.state.state import Stage
-from models.times import Instant
+from models.times import MINUTE, Instant
 
-COARSE, FINE = 12, 64
-"""The most stretches of time."""
-_FEWEST_STRETCHES = 4
+COARSE, FINE = 8, 64
+"""The time is cut into about so many stretches."""
+_FEWEST_STRETCHES, _STRETCHES_FOR_THE_ENDS = 4, 20
+_SHORTEST_STRETCH = 5 * MINUTE
 _MOST_COLUMNS = 24_000
 
 
-def limit_fleet(relaxation: Relaxation, most_stretches: int = FINE) -> None:
-    """All flows are in TEU, and only those of boxes that are delivered."""
-    if relaxation.sent:
-        _Fleet(relaxation, most_stretches).require()
+def limit_fleet(relaxation: Relaxation, most_stretches: int = FINE) -> bool:
+    """All flows are in TEU, and only those of boxes that are delivered. True: more stretches would not be used."""
+    if not relaxation.sent:
+        return True
+    fleet = _Fleet(relaxation, most_stretches)
+    fleet.require()
+    return fleet.affordable_stretches <= most_stretches
 
 
 class _Fleet:
@@ -46,7 +50,12 @@ class _Fleet:
             self._quays[target] |= {group.at: None} if group.stage is Stage.QUAY else {}
             self._yards[target] |= dict.fromkeys(self._prospects.times[group])
         self._largest_box = max(group.teu for group, _ in relaxation.sent)
-        self._instants = self._boundaries(most_stretches)
+        arcs = sum(
+            (len(self._quays[to]) + len(yards) * (1 + bool(self._site.shuttle))) * len(yards)
+            for to, yards in self._yards.items()
+        )
+        self.affordable_stretches = max(_MOST_COLUMNS // (arcs + len(self._site.terminal) ** 2), _FEWEST_STRETCHES)
+        self._instants = self._boundaries(min(self.affordable_stretches, most_stretches))
 
     def require(self) -> None:
         site = self._site
@@ -76,23 +85,23 @@ class _Fleet:
         for name, balance in self._balances.items():
             balance.require(self._model, name, since=self._window.start)
 
-    def _boundaries(self, most_stretches: int) -> list[Instant]:
-        """Cut-offs, since they are deadlines, and other instants where they are far apart."""
+    def _boundaries(self, stretches: int) -> list[Instant]:
+        """Releases and deadlines, since the work between two boundaries may be done in any order.
+
+        A short fleet is mostly idle at first and busy to the end, so both ends get shorter stretches.
+        """
         start, horizon_end = self._window.start, self._window.horizon_end
-        cutoffs = sorted({max(option.departure.closes, start) for option in self._relaxation.boarded})
-        last = max(
-            [start + 1, *cutoffs, *(min(group.journey.due, horizon_end) for group in self._prospects.to_terminals)]
-        )
-        arcs = sum(
-            (len(self._quays[to]) + len(yards) * (1 + bool(self._site.shuttle))) * len(yards)
-            for to, yards in self._yards.items()
-        )
-        stretches = min(max(_MOST_COLUMNS // (arcs + len(self._site.terminal) ** 2), _FEWEST_STRETCHES), most_stretches)
+        releases = sorted({group.ready for group, _ in self._relaxation.sent})
+        deadlines = {option.departure.closes for option in self._relaxation.boarded}
+        deadlines |= {min(group.journey.due, horizon_end) for group in self._prospects.to_terminals}
+        last = max([start + 1, *deadlines])
         length, chosen = max((last - start) // stretches, 1), [start, last]
-        for at in [*cutoffs, *range(start, last, length)]:
-            if all(abs(at - other) >= (length // 2 if at in cutoffs else length) for other in chosen):
+        shortest = _SHORTEST_STRETCH if self.affordable_stretches >= _STRETCHES_FOR_THE_ENDS else length
+        for at in [*releases, *sorted(deadlines, reverse=True), *range(start, last, length)]:
+            apart = min(length, max(shortest, min((at - start) // 3, last - at)))
+            if start < at < last and all(abs(at - other) >= apart for other in chosen):
                 chosen.append(at)
-        return sorted(set(chosen))
+        return sorted(chosen)
 
     def _by(self, deadline: Instant) -> Instant:
         return next(at for at in self._instants[1:] if at >= min(deadline, self._instants[-1]))

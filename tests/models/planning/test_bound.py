@@ -135,6 +135,22 @@ def test_one_truck_limits_the_bound_where_an_unlimited_fleet_would_not(bound_of,
     assert bound_of(state) == 24
 
 
+def test_the_fleet_may_be_asked_for_after_the_bound_without_it_is_done(solvers):
+    state = by_road(task(boxes=40), slots=[slot(capacity_teu=40)])
+    bound, values = Bound(Window(state, at(0), at(240), at(600)), solvers, 60), []
+    for with_fleet in (False, True):
+        bound.start(with_fleet=with_fleet)
+        while not bound.done:
+            bound.wait(1)
+        values.append(bound.value)
+    assert values == [40, 24]
+
+
+def test_a_truck_does_no_work_on_a_box_before_its_release(bound_of):
+    # Six hauls fit from minute 172 to the last lift, whatever the truck does before.
+    assert bound_of(by_road(task(boxes=40, release=172), slots=[slot(capacity_teu=40, min_load=0)])) in (12, 13)
+
+
 def test_one_shuttle_limits_the_bound(bound_of):
     # M's crane could lift 70 boxes. A round with four takes 20 + 20 + 10 + 20 minutes, and five rounds fit.
     assert 20 <= bound_of(port(task(origin="M", boxes=60), slots=[slot(capacity_teu=60, min_load=0)], trucks=[])) <= 22
