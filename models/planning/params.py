@@ -15,7 +15,7 @@ class Params:
     # Tie-breaks, in seconds of a vehicle's or crane's work. They stand in for demand that is not announced yet.
     last_chance: float = 9000
     """For sending one TEU that falls due inside the horizon."""
-    day_sooner: float = 1500
+    day_sooner: float = 1000
     """For sending one TEU on a train a day sooner, which leaves the later train to boxes still to come."""
     delay_weight: float = 0.01
     """For each second until a vehicle sets a box down."""
