@@ -17,7 +17,7 @@ class Params:
     """For sending one TEU that falls due inside the horizon."""
     day_sooner: float = 1000
     """For sending one TEU on a train a day sooner, which leaves the later train to boxes still to come."""
-    delay_weight: float = 0.01
+    delay_weight: float = 0.005
     """For each second until a vehicle sets a box down."""
     late_delay_weight: float = 0.2
     """The same, for a box that is sent late."""
@@ -73,7 +73,7 @@ class Params:
     work_a_leg: int = 10_000
     """Of the first search, for each leg on a vehicle."""
     least_work: int = 1_000_000
-    polish_a_leg: int = 60_000
+    polish_a_leg: int = 80_000
     work_a_second: int = 40_000_000
     """A step does no more work in one chain than this, for each second of its time limit."""
     work_to_dive: float = 5
@@ -81,6 +81,8 @@ class Params:
     """What a pivot of the solver counts for in that, for each row of its model."""
     polish_share: float = 0.05
     """Of that work, what is kept for saving working minutes at the end."""
+    busy_trucks: float = 0.7
+    """Trucks that work less than this share of their time get less of that: a minute saved is worth less there."""
     first_share: float = 0.3
     """Of the first search's work, what the rule of thumb's schedule gets."""
     growth: float = 2

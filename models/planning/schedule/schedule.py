@@ -9,9 +9,10 @@ from typing import NamedTuple, TypeVar
 from models.planning.problem.options import TrainOption
 from models.planning.problem.problem import Assignment
 from models.planning.routing import commands
-from models.planning.routing.tables import COST, LIFT_OFF, NONE, PRIZE, TRUCK, WAITING, Tables
+from models.planning.routing.tables import COST, LIFT_OFF, NONE, PRIZE, TRUCK, UNLOAD, WAITING, Tables
 from models.planning.schedule.layout import Layout, Row
 from models.planning.schedule.runner import Runner
+from models.times import Instant
 
 Table = TypeVar("Table")
 
@@ -72,13 +73,24 @@ class Schedule:
 
     def truck_ratio(self) -> float:
         """The time that the trucks work, over the boxes' shares of round trips."""
-        tables, stops, seconds = self.tables, self.tables.stop, 0
-        shares = sum(self.layout.itineraries[number].truck_seconds for number in tables.box.itinerary if number != NONE)
+        ways, (seconds, _) = self.layout.itineraries, self._trucking()
+        shares = sum(ways[number].truck_seconds for number in self.tables.box.itinerary if number != NONE)
+        return seconds / shares if shares and seconds else 1
+
+    def truck_utilisation(self) -> float:
+        """The share of their time that the trucks work, until the last of them is done."""
+        (seconds, ends), window = self._trucking(), self.problem.window
+        return seconds / (len(window.site.truck) * (ends - window.start)) if ends > window.start else 1
+
+    def _trucking(self) -> tuple[int, Instant]:
+        """The seconds of all trucks' work, and when the last box is set down."""
+        tables, stops, seconds, ends = self.tables, self.tables.stop, 0, 0
         for mode, stop in zip(tables.vehicle.mode, tables.vehicle.first_stop, strict=True):
             while mode == TRUCK and (following := stops.next[stop]) != NONE:
                 seconds += tables.travel.seconds[stops.place[stop] * tables.travel.places + stops.place[following]]
                 seconds, stop = seconds + stops.seconds[following], following
-        return seconds / shares if shares and seconds else 1
+                ends = max(ends, stops.end[stop]) if stops.kind[stop] == UNLOAD else ends
+        return seconds, ends
 
     def teu_on(self, train: TrainOption) -> int:
         return self.tables.train.teu[self.layout.train_number[train]]

@@ -62,7 +62,8 @@ class Scheduler:
     def polished(self, schedule: Schedule) -> Schedule:
         """With less work for the vehicles. Its seed and work do not depend on how many rounds came before."""
         params, self._runner.rng = self._params, Random(self._params.seed)
-        work = min(params.polish_a_leg * schedule.vehicle_legs, self.search.work_to_polish)
+        need = min(schedule.truck_utilisation() / params.busy_trucks, 1)
+        work = min(params.polish_a_leg * schedule.vehicle_legs, int(self.search.work_to_polish * need))
         effort = self._cooling(work)
         found = annealed([schedule] * params.chains, effort) if work else []
         return best_of([schedule, *(other for other in found if set(other.short_trains) <= set(schedule.short_trains))])
