@@ -120,6 +120,9 @@ class _Fleet:
                 self._balances[f"{target}:{place}"].flow(min(ready + 1, self._by(times[target])), sent, group.teu)
             if group.journey.ends_in_port and not is_there:
                 self._balances[f"{target}:in:{target}"].flow(self._by(group.journey.due), sent, -group.teu)
+            if group.journey.ends_in_port and group.at != target and group.at in self._site.terminal:
+                # Or else a box from nearby could stand in for it, and leave the long hauls for later.
+                self._balances[f"{target}:left:{group.at}"].flow(self._by(group.journey.due), sent, -group.teu)
         for option, columns in self._relaxation.boarded.items():
             for column, teu in columns:
                 self._balances[f"wagons:{option.yard}"].flow(option.departure.opens + 1, column, teu)
@@ -147,7 +150,7 @@ class _Fleet:
                     seconds = earliest.handling[source] + path.seconds + earliest.handling[end]
                     takes, gives = (
                         [f"{target}:{stage}:{source}", f"trucks:{source}"],
-                        [f"{target}:in:{end}", f"trucks:{end}"],
+                        [f"{target}:in:{end}", f"trucks:{end}", *self._leaving(source, target)],
                     )
                     self._add_work(f"haul:{target}:{stage}:{source}:{end}", at, takes, gives, {"trucks": seconds})
 
@@ -160,12 +163,17 @@ class _Fleet:
             lift = earliest.lifting[yard] / self._largest_box
             seconds = {"shuttles": lift * smallest / site.terminal[yard].rail_cranes, f"cranes:{yard}": lift}
             here = [f"{target}:in:{yard}", f"shuttles:{yard}"]
-            self._add_work(f"lift_on:{target}:{yard}", at, here, [f"{target}:outbound:{yard}"], seconds)
+            aboard = [f"{target}:outbound:{yard}", *self._leaving(yard, target)]
+            self._add_work(f"lift_on:{target}:{yard}", at, here, aboard, seconds)
             self._add_work(f"lift_off:{target}:{yard}", at, [f"{target}:inbound:{yard}"], here, seconds)
             for end in yards:
                 if end != yard and (path := earliest.rails.paths.get((yard, end))):
                     takes, gives = [f"{target}:outbound:{yard}"], [f"{target}:inbound:{end}"]
                     self._add_work(f"carry:{target}:{yard}:{end}", at, takes, gives, {"shuttles": path.seconds})
+
+    def _leaving(self, source: str, target: str) -> list[str]:
+        """The balance of the boxes that must have left `source` by their due times, if there are any."""
+        return [name] if (name := f"{target}:left:{source}") in self._balances else []
 
     def _add_empty_runs(self, fleet: str, network: Network, at: Instant) -> None:
         for (source, end), path in network.paths.items():

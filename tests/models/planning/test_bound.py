@@ -14,9 +14,12 @@ from models.events import Event
 from models.history.facts import Fact, apply_fact
 from models.moves import Move
 from models.planning.bound.bound import Bound
+from models.planning.planner import plan
 from models.planning.window import Window
-from tests.models.planning.tiny_ports import final_bound, solvers_of
+from models.solvers.session import SolverSettings
+from tests.models.planning.tiny_ports import final_bound, next_window, solvers_of
 from tests.ports import at, make_site, slot, state_of, task
+from tests.working_ports import working_port
 
 TRAIN = "S6@2027-03-01"
 SECOND = 1 / 60
@@ -151,6 +154,14 @@ def test_a_truck_does_no_work_on_a_box_before_its_release(bound_of):
     assert bound_of(by_road(task(boxes=40, release=172), slots=[slot(capacity_teu=40, min_load=0)])) in (12, 13)
 
 
+def test_boxes_from_nearby_cannot_meet_the_due_time_of_those_from_afar(bound_of):
+    # From F, a haul takes 70 minutes and the way there 65, so one box is in time. All six of Q's are.
+    places = [*terminals(), {"id": "F", "kind": "MTR"}]
+    site = {"terminals": places, "road_minutes": {"R": {"Q": 5, "F": 60}}, "rail_minutes": {}, "shuttles": []}
+    far, near = task("A", "F", 6, 40, due=150, destination="R"), task("B", "Q", 6, 40, due=600, destination="R")
+    assert bound_of(port(far, near, **site)) in (14, 16)
+
+
 def test_one_shuttle_limits_the_bound(bound_of):
     # M's crane could lift 70 boxes. A round with four takes 20 + 20 + 10 + 20 minutes, and five rounds fit.
     assert 20 <= bound_of(port(task(origin="M", boxes=60), slots=[slot(capacity_teu=60, min_load=0)], trucks=[])) <= 22
@@ -219,3 +230,14 @@ def test_on_the_papers_cases_it_is_no_worse_than_an_unlimited_fleet(case):
         while bound.value > int(case["upper_bound"]) and not bound.done:
             bound.wait(1)
         assert int(case["best_known"]) <= bound.value <= int(case["upper_bound"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_plan_of_a_working_port_beats_the_bound_with_its_fleet(seed, solvers):
+    site, tasks, start = working_port(seed)
+    planning = site.planning
+    window = Window(state_of(site, *tasks), start, start + planning.commit_seconds, start + planning.horizon_seconds)
+    for _ in range(2):
+        made = plan(window, 1, SolverSettings("highs", strict=True))
+        assert made.score.delivered <= final_bound(window, solvers) + 1e-6
+        window = next_window(window, made.moves)
