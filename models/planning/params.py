@@ -126,8 +126,6 @@ class Params:
     """The solves of a dive."""
     few_undecided: int = 12
     """If deciding the last so many trains loses a box, it leaves them to branch and bound."""
-    dive_chance: float = 0.3
-    """From the second round on, it is this much surer of some trains, at random."""
     harmless: float = 1.2
     harmless_tie_breaks: float = 3
     """TEU. It tries no other guess if one costs less: in all, or in tie-breaks alone."""

@@ -5,7 +5,6 @@ A dive runs in the solver's process, where each solve goes on from the one befor
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from random import Random
 from typing import NamedTuple
 
 from models.solvers.model import ZERO, Bounds
@@ -28,8 +27,6 @@ class Dive(NamedTuple):
     """No other guess is tried if one costs less: in all, or in tie-breaks alone."""
     few_undecided: int
     most_solves: int
-    chance: float = 0
-    """How much is added at random to a choice's value, when the surest is picked."""
 
 
 class _Point(NamedTuple):
@@ -45,9 +42,9 @@ class _Point(NamedTuple):
         return self.goal > other.goal - _LEAST_LOSS
 
 
-def dived(dive: Dive, resolve: Resolve, seed: int) -> tuple[float, list[float]] | None:
+def dived(dive: Dive, resolve: Resolve) -> tuple[float, list[float]] | None:
     """With every choice made, unless the last few lose some of the goal: they are then left for branching."""
-    diver = _Diver(dive, resolve, Random(seed))
+    diver = _Diver(dive, resolve)
     at = diver.solved({})
     if not at.values:
         return None
@@ -70,15 +67,14 @@ def _roundings(at: _Point, counts: list[int]) -> list[Bounds]:
 
 
 class _Diver:
-    def __init__(self, dive: Dive, resolve: Resolve, rng: Random) -> None:
+    def __init__(self, dive: Dive, resolve: Resolve) -> None:
         self._dive, self._resolve, self._left = dive, resolve, dive.most_solves
         self._family = {**dive.choices, **dive.counts}
-        self._chance = {choice: rng.random() * dive.chance for choice in dive.choices}
         self._needed: Bounds = {}
 
     def deeper(self, at: _Point) -> _Point | None:
         """None: no guess is possible, or the dive has had its solves."""
-        undecided = sorted(at.fractional(self._dive.choices), key=lambda c: -at.values[c] - self._chance[c])
+        undecided = sorted(at.fractional(self._dive.choices), key=lambda choice: -at.values[choice])
         best = self.best_of(at, self._guesses(at, undecided))
         return best if best and best.keeps_the_goal(at) else self._with_room_for(at, undecided[0]) or best
 

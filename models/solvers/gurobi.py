@@ -114,7 +114,7 @@ def _dive(solver: gp.Model, columns: list[gp.Var], job: Job, dive: Dive, send: S
         pivots += int(solver.IterCount)
         return Incumbent(solver.ObjVal, solver.getAttr("X", columns)) if solver.Status == GRB.OPTIMAL else None
 
-    if found := dived(dive, resolve, job.seed):
+    if found := dived(dive, resolve):
         send(Incumbent(*found))
     return Finished("stopped", "the dive has ended", pivots)
 

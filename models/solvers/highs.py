@@ -79,7 +79,7 @@ def _dive(highs: highspy.Highs, job: Job, dive: Dive, send: Send) -> Finished:
             return None
         return Incumbent(info.objective_function_value, highs.getSolution().col_value)
 
-    if found := dived(dive, resolve, job.seed):
+    if found := dived(dive, resolve):
         send(Incumbent(*found))
     return Finished("stopped", "the dive has ended", pivots)
 

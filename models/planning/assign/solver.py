@@ -78,7 +78,6 @@ class AssignmentSolver:
             harmless_tie_breaks=params.harmless_tie_breaks,
             few_undecided=params.few_undecided,
             most_solves=params.most_relaxations,
-            chance=params.dive_chance if turn else 0,
         )
         return self._solved(it.model.relaxed(), dive=dive, seed=turn, highs_options=_RELAXATION)
 
