@@ -82,7 +82,7 @@ class Params:
     polish_share: float = 0.05
     """Of that work, what is kept for saving working minutes at the end."""
     busy_trucks: float = 0.7
-    """Trucks that work less than this share of their time get less of that: a minute saved is worth less there."""
+    """Trucks that work less than this share of their time get much less of that: they have minutes to spare."""
     first_share: float = 0.3
     """Of the first search's work, what the rule of thumb's schedule gets."""
     growth: float = 2

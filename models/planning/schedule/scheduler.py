@@ -62,7 +62,7 @@ class Scheduler:
     def polished(self, schedule: Schedule) -> Schedule:
         """With less work for the vehicles. Its seed and work do not depend on how many rounds came before."""
         params, self._runner.rng = self._params, Random(self._params.seed)
-        need = min(schedule.truck_utilisation() / params.busy_trucks, 1)
+        need = min(schedule.truck_utilisation() / params.busy_trucks, 1) ** 2
         work = min(params.polish_a_leg * schedule.vehicle_legs, int(self.search.work_to_polish * need))
         effort = self._cooling(work)
         found = annealed([schedule] * params.chains, effort) if work else []
