@@ -146,6 +146,21 @@ def test_every_form_says_what_its_row_would_and_an_edit_needs_a_new_preview(serv
     assert (task["priority"], task["size"], task["cancelled"]) == (1, 40, False)
 
 
+def test_a_link_that_is_followed_just_after_typing_is_not_undone(service, read):
+    reader = read(service.url + "/#tasks")
+    expect(reader.page.get_by_role("searchbox")).to_be_visible()
+    reader.page.evaluate("""() => {
+      const [field, usual, timers] = [document.querySelector("[type=search]"), setTimeout, []];
+      setTimeout = (action) => timers.push(action);
+      field.value = "NOON";
+      field.dispatchEvent(new Event("input"));
+      setTimeout = usual;
+      location.hash = "#feeds";
+      timers[0]();
+    }""")
+    expect(reader.page.locator(".view")).to_have_attribute("data-view", "feeds")
+
+
 def test_a_failed_move_is_reported_from_its_work_list_by_keyboard_alone(service, read):
     reader = read(service.url + "/#work")
     page, view = reader.page, reader.page.locator(".view")

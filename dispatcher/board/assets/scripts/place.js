@@ -29,7 +29,9 @@ export function watchPlace(listener) {
 export function choose(changes) {
   place = { ...place, ...changes };
   clearTimeout(pendingWrite);
-  pendingWrite = setTimeout(() => history.replaceState(null, "", addressOf(place)), 150);
+  // A link changes the address before `hashchange` tells of it, and must not be undone in between.
+  const address = location.hash;
+  pendingWrite = setTimeout(() => location.hash === address && history.replaceState(null, "", addressOf(place)), 150);
   onChange();
 }
 
