@@ -32,6 +32,7 @@ _OFF: dict[str, dict[str, Any]] = {
             ("few_groups", "last_minute_risk", "as_drafted", "off_origin", "few_trains", "harmless_tie_breaks"), 0
         ),
         "options_a_train": _NO_LIMIT,
+        "busy_trucks": 1 / _NO_LIMIT,
     },
 }
 """By the cases that it bears on, the value that switches each off."""

@@ -66,12 +66,12 @@ def solve(job: Job, send: Send, interrupted: Event) -> Finished:
 
 def _dive(highs: highspy.Highs, job: Job, dive: Dive, send: Send) -> Finished:
     columns, pivots = [*dive.choices, *dive.counts], 0
-    highs.setOptionValue("time_limit", job.seconds_left)
 
     def resolve(bounds: Bounds) -> Incumbent | None:
         nonlocal pivots
         lower, upper = job.model.bounds_of(columns, bounds)
         highs.changeColsBounds(len(columns), np.array(columns, np.int32), np.array(lower), np.array(upper))
+        highs.setOptionValue("time_limit", highs.getRunTime() + job.seconds_left)  # Its clock adds the runs up.
         highs.run()
         info = highs.getInfo()
         pivots += max(info.simplex_iteration_count, 0)

@@ -5,10 +5,12 @@ from collections import Counter
 import pytest
 
 from models import rules
+from models.planning.assign.flows import Flows
 from models.planning.params import Params
 from models.planning.planner import plan
+from models.planning.problem.problem import Problem
 from models.rules.period import split_at
-from models.solvers.session import SolverSettings
+from models.solvers.session import Solvers, SolverSettings
 from models.solvers.spares import SPARES
 from tests.ports import at, make_site, slot, state_of, task, window_of
 
@@ -99,6 +101,27 @@ def test_many_flexible_slots_are_narrowed_to_trains_that_take_everything():
     tasks = [task(f"K{n}", "QM"[n % 2], boxes=3, release=100 * n) for n in range(8)]
     result = plan_for(make_site(slots), *tasks)
     assert (result.quality.objective, result.quality.outcome) == (24, "optimal")
+
+
+def test_the_trains_near_one_in_use_are_its_other_yard_and_the_slots_beside_it():
+    slots = [slot(f"S{hour}", f"{hour:02}:00", ("R", "M")) for hour in range(3, 9)]
+    problem = Problem(window_of(state_of(make_site(slots), task(boxes=4, due=600))), Params())
+    name = {train: f"{train.departure.id[:2]} {train.yard}" for train in problem.trains if problem.riders(train)}
+    near = Flows(problem).near([train for train in name if name[train] == "S5 R"])
+    assert sorted(map(name.get, near)) == ["S4 R", "S5 M", "S5 R", "S6 R"]
+
+
+def test_the_solvers_pivots_use_up_a_steps_work(monkeypatch):
+    solved, start = [], Solvers.start
+    monkeypatch.setattr(Solvers, "start", lambda *args, **more: solved.append(args[1].name) or start(*args, **more))
+    slots = [slot(f"S{hour}", f"{hour:02}:00", ("R", "M"), capacity_teu=10, min_load=0.8) for hour in (4, 5, 6)]
+    window = window_of(state_of(make_site(slots), *(task(f"K{n}", boxes=5, release=20 * n, due=400) for n in range(6))))
+    rounds = []
+    for price in (0, 1e12):
+        solved.clear()
+        assert planned(window, work_to_branch=price, growth=1).quality.objective > 0
+        rounds.append(solved.count("assignment"))
+    assert rounds[0] > rounds[1] == 1
 
 
 def test_a_draft_is_not_changed_for_no_gain():
