@@ -41,6 +41,7 @@ class Planner:
         if self.strict:
             KERNEL.prepare(None)
         params = replace(self.params, seed=planning.seed)
+        params = params.for_imprecise_crews() if planning.tracking else params
         if self.durations is None or self.durations == Durations():
             return plan(window, seconds, settings, self.watch, params)
 

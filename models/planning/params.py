@@ -3,7 +3,7 @@
 Work is the kernel's count of what it has done. A million of it take about 10 ms of one core.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from models.times import DAY, HOUR, MINUTE
 
@@ -21,6 +21,8 @@ class Params:
     """For each second until a vehicle sets a box down."""
     late_delay_weight: float = 0.2
     """The same, for a box that is sent late."""
+    haste_when_tracking: float = 3
+    """Crews who run late use up the time that is left, so sooner trains and hauls count so many times as much."""
     left_laden: float = 150_000
     """For each truck or shuttle that keeps boxes aboard."""
     worth_a_change: float = 30 * MINUTE
@@ -129,3 +131,7 @@ class Params:
     harmless: float = 1.2
     harmless_tie_breaks: float = 3
     """TEU. It tries no other guess if one costs less: in all, or in tie-breaks alone."""
+
+    def for_imprecise_crews(self) -> "Params":
+        haste = self.haste_when_tracking
+        return replace(self, day_sooner=self.day_sooner * haste, delay_weight=self.delay_weight * haste)
