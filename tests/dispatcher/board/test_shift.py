@@ -54,12 +54,15 @@ def test_a_shift(service, read):
     page.evaluate("navigator.serviceWorker.ready")
 
     page.context.set_offline(True)
+    # On a busy machine, a page that has just reloaded can get a request out before it is offline again.
+    page.route("**/taps", lambda route: route.abort("internetdisconnected"))
     job.get_by_role("button", name="Done").click()
     page.reload()
     expect(page.get_by_role("status")).to_contain_text("1 tap will be sent later")
     expect(job).to_contain_text(f"Drive from {QUAY} to R")
     set_clock(service, minute + 3)
     assert not service.logs("file taken")
+    page.unroute("**/taps")
     # The first reply is lost on its way back, so the phone sends the tap twice.
     page.route("**/taps", lambda route: (route.fetch(), route.abort()), times=1)
     with page.expect_response("**/taps"):
