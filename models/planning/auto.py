@@ -61,8 +61,7 @@ class _Rounds:
     @property
     def routes_may_gain(self) -> bool:
         """Where only full trains keep boxes waiting, only the model can help. A small port is searched all the same."""
-        is_small = len(self._problem.groups) <= self._params.few_groups
-        return bool(self.best.waiting) and (is_small or self.best.has_room_for_more)
+        return bool(self.best.waiting) and (self._problem.is_small or self.best.has_room_for_more)
 
     @property
     def _has_choices(self) -> bool:

@@ -60,7 +60,7 @@ class Flows:
         The sample reaches the end of the horizon, where the last boxes need a train. Each turn has another.
         """
         params, trains = self._problem.params, self._problem.trains
-        found = {train for train in trains if train in incumbent or train.is_promised}
+        found = self._always_weighed(incumbent)
         if self.spacing > 1:
             spaced = found | set(self._spaced(turn))
             trains = [train for train in trains if train in spaced]
@@ -77,12 +77,15 @@ class Flows:
     def near(self, incumbent: Collection[TrainOption]) -> list[TrainOption]:
         """The incumbent's trains, each in its slot's other yards, and a slot sooner or later in its own yard."""
         trains = self._problem.trains
-        found = {train for train in trains if train in incumbent or train.is_promised}
+        found = self._always_weighed(incumbent)
         slots = {train.departure for train in found}
         for alike in self._alike():
             for at in [at for at, train in enumerate(alike) if train in incumbent]:
                 found |= set(alike[max(at - 1, 0) : at + 2])
         return [train for train in trains if train in found or (train.departure in slots and self._can_fill(train))]
+
+    def _always_weighed(self, incumbent: Collection[TrainOption]) -> set[TrainOption]:
+        return {train for train in self._problem.trains if train in incumbent or train.is_promised}
 
     def _alike(self) -> Collection[list[TrainOption]]:
         """Each yard's trains to each destination, from the last one back."""

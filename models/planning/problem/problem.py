@@ -37,7 +37,8 @@ class Problem:
         self.end = min(window.horizon_end, window.start + params.furthest)
         self.calendars = Calendars.of(window, self.end)
         self.groups = [group for group in groups_of(window) if group.at not in window.state.trains]
-        self.itineraries = Itineraries(window, params, is_small=len(self.groups) <= params.few_groups)
+        self.is_small = len(self.groups) <= params.few_groups
+        self.itineraries = Itineraries(window, params, is_small=self.is_small)
         self.trains = [
             option
             for option in train_options(window)
